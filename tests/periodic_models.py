@@ -10,9 +10,9 @@ from scipy.optimize import fsolve
 from asterlite.commands import *
 from asterlite.modal.pencil import Pencil
 from asterlite.modal.real import lowest_modes
-from asterlite.periodic.balance.condensation import Stop, StructureWithStops
 from asterlite.periodic.balance.laws.ring import Ring
 from asterlite.periodic.balance.laws.walls import TwoWalls, Wall
+from asterlite.periodic.balance.modal_model import Stop, StructureWithStops
 from asterlite.periodic.modes.branch import nonlinear_mode
 from asterlite.periodic.modes.start import FromMode
 from asterlite.periodic.modes.stop_criteria import StopCriteria

@@ -17,6 +17,8 @@ TURN_PER_STEP = 0.3  # radians, of the tangent
 class Steering(Generic[AnyPoint]):
     """How an analysis bends the steps to its needs. As it stands, it leaves them alone."""
 
+    passes_jumps = False  # whether a step may land on another branch that goes on smoothly from this one
+
     def prepared(self, point: AnyPoint) -> AnyPoint:
         """The point to step from: itself, or the same solution of other equations."""
         return point
@@ -28,6 +30,10 @@ class Steering(Generic[AnyPoint]):
     def coarseness(self, start: AnyPoint, end: AnyPoint) -> float:
         """A step's length over the longest that the analysis wants."""
         return 0.0
+
+    def allows(self, point: AnyPoint) -> bool:
+        """Whether the steps may go there. If not, they close in on the edge until they are too short."""
+        return True
 
     def refined(self, start: AnyPoint, points: list[AnyPoint]) -> AnyPoint | None:
         """If the points of a step are not precise enough, its start as a solution of finer equations."""
@@ -63,19 +69,25 @@ def arclength_steps(
             step = control.shortened(step, excess)
             continue
         is_smooth = excess <= control.tolerated
+        if not steering.allows(end):
+            step, before = step / 3, None
+            continue
         try:
-            points = [*located(point, end), end] if is_smooth else [end]
+            points = located(point, end, steering.passes_jumps) if is_smooth else []
         except Jump as jump:
             reached = max(point.ahead(jump.last.unknowns), point.ahead(jump.missed) / 2, BRACKET / 2)
             step = min(reached, step / 1.5)
             continue
+        if not (points and points[-1].unknowns is end.unknowns):
+            points.append(end)
         if finer := steering.refined(point, points):
             point, lead, before = finer, [finer], None
             continue
 
         yield lead + points
+        is_smooth = is_smooth and not any(each.follows_jump for each in points)
         point, lead, before = end, [], point if is_smooth else None
-        step = control.following(step, excess) if is_smooth else step * control.most_growth
+        step = control.following(step, excess) if excess <= control.tolerated else step * control.most_growth
     raise DeadEnd("Newton's method does not converge, however short the step.")
 
 

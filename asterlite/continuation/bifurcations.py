@@ -4,10 +4,7 @@ import math
 from dataclasses import replace
 
 from asterlite.continuation.arcs import Jump, between, distance, interpolated
-from asterlite.continuation.equations import AnyPoint
-
-FOLD = "fold"  # the parameter turns back
-BRANCH_POINT = "branch point"  # another branch crosses this one
+from asterlite.continuation.equations import DOUBLING, FOLD, AnyPoint
 
 # A bifurcation is bracketed this closely, then interpolated: Newton's method is singular on it. Two
 # branches that avoid each other by less than this are taken to cross.
@@ -20,7 +17,7 @@ def located(start: AnyPoint, end: AnyPoint, passing_jumps: bool = False) -> list
 
     The equations are singular wherever a signature changes. One change of the first signature goes with
     each fold. Any other is a branch point, or else the step has jumped to a branch that passes close by.
-    That raises `Jump`, unless `passing_jumps`.
+    That raises `Jump`, unless `passing_jumps`: the point beyond the jump is then returned among the others.
     """
     turns = bool(start.parameter_rate * end.parameter_rate < 0)
     pairs = list(zip(start.signatures, end.signatures, strict=False))
@@ -41,16 +38,22 @@ def located(start: AnyPoint, end: AnyPoint, passing_jumps: bool = False) -> list
     length = distance(start, end)
     if length < BRACKET:
         # Where one branch meets another at its own extremity, the parameter turns too: that gives both rows.
-        kinds = [(FOLD, fraction * (0.9 if crossings else 1.0))] * turns + [(BRANCH_POINT, fraction)] * bool(
-            crossings
-        )
-        points = ((kind, start.equations.point(*interpolated(start, end, where))) for kind, where in kinds)
+        kinds = dict.fromkeys([FOLD] * turns + [start.equations.crossing(each) for each in crossings])
+        if sum(changes[each] for each in crossings if start.equations.crossing(each) == DOUBLING) % 2 == 0:
+            kinds.pop(DOUBLING, None)  # a pair of multipliers has only passed through −1
+        places = ((kind, fraction * (0.9 if kind == FOLD and crossings else 1.0)) for kind in kinds)
+        points = ((kind, start.equations.point(*interpolated(start, end, where))) for kind, where in places)
         return [replace(point, bifurcation=kind, broken=min(crossings, default=0)) for kind, point in points]
     beyond = max(OVERSHOOT, 0.3 * BRACKET / length)
     try:
         middle = between(start, end, fraction + beyond if fraction < 0.5 else fraction - beyond)
     except Jump:
         if passing_jumps:
-            return []
+            return [replace(end, is_joined=False, follows_jump=True)]
         raise
-    return located(start, middle, passing_jumps) + located(middle, end, passing_jumps)
+    first, second = located(start, middle, passing_jumps), located(middle, end, passing_jumps)
+    return (
+        first
+        + ([middle] if second and second[0].follows_jump and not (first and first[-1].follows_jump) else [])
+        + second
+    )

@@ -9,6 +9,11 @@ from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from asterlite.arrays import Floats
 
+FOLD = "fold"  # the parameter turns back
+BRANCH_POINT = "branch point"  # another branch crosses this one
+DOUBLING = "period doubling"  # a branch of twice the period leaves this one
+TORUS = "torus"  # quasi-periodic motions leave it
+
 
 class DeadEnd(Exception):
     """A branch cannot be followed further. The message says why, and what may help."""
@@ -47,6 +52,10 @@ class Linearisation(ABC):
     def tangent(self) -> Floats:
         """t such that Jt = 0 and row·t = 1."""
 
+    @abstractmethod
+    def orientation(self) -> int:
+        """The sign of the determinant of J above the row."""
+
 
 @dataclass(eq=False)
 class Solution:
@@ -56,9 +65,10 @@ class Solution:
     unknowns: Floats
     tangent: Floats
     last: Linearisation | None = None  # that of Newton's last iteration, where the tangent was taken
-    bifurcation: str = ""  # FOLD or BRANCH_POINT
+    bifurcation: str = ""  # its kind, if it is one
     broken: int = 0  # at a branch point, the rank of the signature that changes
     is_joined: bool = True  # to the point before it, by a smooth arc of the same equations
+    follows_jump: bool = False  # it is on another branch than the point before it
 
     @cached_property
     def normal(self) -> Floats:
@@ -111,6 +121,10 @@ class Equations(ABC, Generic[AnyPoint]):
     @abstractmethod
     def signatures(self, point: AnyPoint) -> list[Signature]:
         """That of J at a constant parameter; then those of any perturbations that the unknowns leave out."""
+
+    def crossing(self, rank: int) -> str:
+        """The kind of bifurcation at which the signature of this rank changes, if it is not a fold."""
+        return BRANCH_POINT
 
     def solved(self, last: Any, correction: Floats) -> AnyPoint:
         """The point that Newton's last iteration leads to, from the linearisation `last`."""

@@ -14,7 +14,7 @@ Length = TypeVar("Length", float, Floats)
 
 
 @kernel
-def wall_depth(x: Length, side: Length | float, clearance: float) -> Length:
+def wall_depth(x: Length, side: Length | float, clearance: Length | float) -> Length:
     """For a wall at x = side × clearance, `side` being ±1. The depth grows along `side`."""
     return side * x - clearance
 
@@ -35,7 +35,7 @@ def ring_stiffness(normal: Floats, distance: Floats, pressure: Floats, slope: Fl
     return (slope - hoop) * normal[:, None] * normal + hoop * np.eye(2)[..., None]
 
 
-def ring_reach(x: Floats, centre: Floats) -> Floats:
-    """The share of the way from the origin to a ring of radius 1 that each point (2, instants) covers."""
-    along, room = centre @ x, 1 - centre @ centre
+def ring_reach(x: Floats, centre: Floats, radius: float) -> Floats:
+    """The share of the way from the origin, inside a ring, to that ring, that each point (2, instants) covers."""
+    along, room = centre @ x, radius * radius - centre @ centre
     return (np.sqrt(along**2 + room * (x * x).sum(axis=0)) - along) / room

@@ -8,11 +8,12 @@ import numpy as np
 
 from asterlite import plotting
 from asterlite.arrays import Booleans, Floats, Integers
+from asterlite.continuation.equations import BRANCH_POINT, DOUBLING, FOLD, TORUS
 from asterlite.periodic.balance.fourier import TURN
-from asterlite.periodic.balance.orbit import Orbit
+from asterlite.periodic.balance.orbit import SUSPECTED, Orbit
 
 INSTANTS = 1000
-MARKERS = {"fold": "o", "branch point": "D", "suspected": "x"}
+MARKERS = {FOLD: "o", BRANCH_POINT: "D", DOUBLING: "s", TORUS: "^", SUSPECTED: "x"}
 FEW_MARKERS = 12  # more are drawn smaller, or they would hide the curve
 
 
@@ -22,16 +23,20 @@ def draw_branch(
     unstable: Booleans,
     bifurcations: Sequence[str],
     runs: Integers,
+    guide: Floats | None = None,
     ax: Any = None,
     **style: Any,
 ) -> Any:
-    """Rows of the same run are joined in order: solid lines, or dashed ones where they are unstable."""
+    """Rows of the same run are joined in order: solid lines, or dashed ones where they are unstable.
+
+    A row that is joined to no other is a dot, hollow if it is unstable. The `guide` has a frequency for each row.
+    """
     ax = plotting.axes(ax)
     energies, kinds = np.where(energies > 0, energies, np.nan), np.array(bifurcations)
     # A bifurcation is on the edge of stability, so the row beside it speaks for the arc between them.
     dashed = np.where(kinds[1:] != "", unstable[:-1], unstable[1:] | (unstable[:-1] & (kinds[:-1] == "")))
     arcs = np.where(runs[1:] == runs[:-1], dashed, -1).tolist()
-    (whole,) = ax.plot(energies[:1], frequencies[:1], **({"marker": "." if len(kinds) == 1 else ""} | style))
+    (whole,) = ax.plot(energies[:1], frequencies[:1], **style)
     first, colour = 0, whole.get_color()
     lines: dict[int, list[int]] = {0: [], 1: []}
     for kind, group in groupby(arcs):
@@ -49,6 +54,13 @@ def draw_branch(
             y[lines[1][:-1]],
             **(style | {"color": colour, "linestyle": "--", "label": "unstable"}),
         )
+    alone = (np.diff(runs, prepend=-1) != 0) & (np.diff(runs, append=-1) != 0)
+    for rows, face in ((alone & ~unstable, colour), (alone & unstable, "white")):
+        if rows.any():
+            ax.plot(energies[rows], frequencies[rows], "o", color=colour, markerfacecolor=face, markersize=4)
+    if guide is not None:
+        order = np.argsort(energies)
+        ax.plot(energies[order], guide[order], ":", color=colour, linewidth=1.2, label="one harmonic")
     size = 5 if np.count_nonzero(kinds != "") <= FEW_MARKERS else 2.5
     for kind, marker in MARKERS.items():
         if (rows := kinds == kind).any():
@@ -67,6 +79,8 @@ def draw_branch(
     ax.set(xlabel="Energy", ylabel="Frequency (Hz)")
     ax.grid(alpha=0.3)
     entries = {label: handle for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)}
+    if "unstable" in entries:  # the entry speaks for every branch, whatever its colour
+        entries["unstable"] = type(whole)([], [], linestyle="--", color="grey")
     if entries:
         ax.legend(entries.values(), entries)
     return ax

@@ -5,14 +5,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from asterlite.arrays import Complexes, Floats
-from asterlite.continuation.bifurcations import BRANCH_POINT, FOLD
+from asterlite.continuation.equations import BRANCH_POINT, DOUBLING, FOLD, TORUS
 from asterlite.errors import InputError
 from asterlite.periodic import pictures
 from asterlite.periodic.balance.fourier import TURN
 from asterlite.periodic.balance.orbit import SUSPECTED, Orbit
-from asterlite.periodic.stability import floquet
+from asterlite.periodic.modes.guide import guide_frequencies
+from asterlite.periodic.stability.verdict import verdict
 from asterlite.results.series import Series
 from asterlite.stored import stored
 
@@ -22,7 +24,8 @@ from .modes import Modes
 from .result import Origin, Result, Transient
 from .table import Table
 
-BIFURCATION_TYPES = {FOLD: "PLI", BRANCH_POINT: "BRANCHEMENT"}
+BIFURCATION_TYPES = {FOLD: "PLI", BRANCH_POINT: "BRANCHEMENT", DOUBLING: "DOUBLEMENT", TORUS: "TORE"}
+STABLE_WITHIN = 1e-2  # by how much a stable orbit's multipliers may exceed 1 in modulus, by default
 
 
 @stored("orbit concept")
@@ -36,6 +39,8 @@ class PeriodicOrbit(Concept):
     origin: Origin
     stops: Table  # CARA_CHOC
     follows: bool = True  # the row before it in the table, along the branch
+    rest: Floats | None = None  # the static displacement of every dof, about which it moves
+    damping: Floats | sparse.csr_array | None = None  # as `StructureWithStops` takes it
 
     def summary(self) -> str:
         return f"{self.orbit.frequency:.6g} Hz, energy {self.orbit.energy:.6g}"
@@ -49,9 +54,10 @@ class PeriodicOrbit(Concept):
             for node, *names in zip(*columns, strict=True)
         ]
 
-    def series(self, coordinates: Floats) -> Series:
-        """A field on every dof, from the oscillators' values (oscillators, records)."""
-        return self.origin.system.recover_unknowns(self.orbit.model.shapes.T).combined(coordinates.T)
+    def series(self, coordinates: Floats, static: Floats) -> Series:
+        """A field on every dof, from the oscillators' values (oscillators, records) and the share of `rest` in each."""
+        moving = self.origin.system.recover_unknowns(self.orbit.model.shapes.T).combined(coordinates.T)
+        return moving if self.rest is None else moving.with_added(static[:, None], self.rest[None])
 
     @property
     def stiffness(self) -> AssembledMatrix:
@@ -64,7 +70,10 @@ class PeriodicOrbit(Concept):
         return RestoredOrbit(
             parameters={"NUME_ORDRE": np.arange(count), "INST": phases / self.orbit.omega},
             mesh=self.stiffness.mesh,
-            fields={name: self.series(self.orbit.history(phases, order)) for order, name in enumerate(names)},
+            fields={
+                name: self.series(self.orbit.history(phases, order), np.full(count, float(not order)))
+                for order, name in enumerate(names)
+            },
             origin=self.origin,
             source=self,
         )
@@ -76,14 +85,15 @@ class PeriodicOrbit(Concept):
         return Modes(
             parameters={"NUME_ORDRE": numbers, "NUME_MODE": numbers, "FREQ": frequencies},
             mesh=self.stiffness.mesh,
-            fields={"DEPL": self.series(self.orbit.fourier_terms())},
+            fields={"DEPL": self.series(self.orbit.fourier_terms(), 1.0 * (numbers == 1))},
             origin=self.origin,
         )
 
     def multipliers(self) -> Complexes:
         """The Floquet multipliers: the largest first, and the trivial ones, which are 1, last."""
-        values, trivial = floquet.multipliers(self.orbit)
-        return np.append(values, np.ones(trivial))
+        with np.errstate(all="ignore"):
+            found = verdict(self.orbit, STABLE_WITHIN)
+        return np.append(found.multipliers, np.ones(found.trivial))
 
     def to_pandas(self, instants: int = 512) -> pd.DataFrame:
         """One period at the stops: their displacements, their velocities and the forces on them."""
@@ -145,7 +155,7 @@ class NonlinearMode(Table):
     def plot(self, ax: Any = None, *, x: str | None = None, y: Any = (), **style: Any) -> Any:
         """Draw frequency against energy: unstable parts dashed, bifurcations marked. Return the axes.
 
-        `style` goes to matplotlib, as `label` or `color`. With `x` or `y`, draw those columns instead.
+        The line is broken at each jump, and the backbone of one harmonic is then shown dotted. `style` goes to matplotlib, as `label` or `color`. With `x` or `y`, draw those columns instead.
         """
         if x or y or not {"FREQUENCE", "ENERGIE"} <= set(self.frame):
             return super().plot(ax, x=x, y=y)
@@ -157,12 +167,16 @@ class NonlinearMode(Table):
         marks = zip(cells("TYPE_BIFURCATION"), cells("BIFURCATION"), strict=True)
         # A restart from the last row draws on from it; any other begins a new line.
         follows = [getattr(orbit, "follows", True) for orbit in cells("NOM_SD")]
+        orbits = [each.orbit for each in cells("NOM_SD") if isinstance(each, PeriodicOrbit)]
+        jumps = [each == "NON" for each in cells("CONTINU")]
+        has_guide = len(orbits) == len(follows) and not all(orbit.is_continuous for orbit in orbits)
         return pictures.draw_branch(
             self.numbers("ENERGIE"),
             self.numbers("FREQUENCE"),
             np.array([verdict == "INSTABLE" for verdict in cells("STABILITE")]),
             [kinds.get(name, SUSPECTED if flag == "OUI" else "") for name, flag in marks],
-            np.cumsum(np.logical_not(follows)),
+            np.cumsum(np.logical_not(follows) | np.array(jumps, bool)),
+            guide_frequencies(orbits) if has_guide else None,
             ax,
             **style,
         )

@@ -6,8 +6,16 @@ import numpy as np
 import pytest
 
 from asterlite.continuation.arclength import Steering, arclength_steps
-from asterlite.continuation.bifurcations import BRANCH_POINT, FOLD
-from asterlite.continuation.equations import DeadEnd, Equations, Linearisation, Newton, Signature, Solution
+from asterlite.continuation.equations import (
+    BRANCH_POINT,
+    FOLD,
+    DeadEnd,
+    Equations,
+    Linearisation,
+    Newton,
+    Signature,
+    Solution,
+)
 from asterlite.continuation.levels import Level
 from asterlite.continuation.newton import corrected, on_plane
 
@@ -25,6 +33,9 @@ class Dense(Linearisation):
 
     def tangent(self):
         return np.linalg.solve(self.matrix, np.eye(len(self.matrix))[-1])
+
+    def orientation(self):
+        return np.sign(np.linalg.det(self.matrix))
 
 
 class Curve(Equations):

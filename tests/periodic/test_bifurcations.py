@@ -7,7 +7,7 @@ import periodic_models as models
 import pytest
 from periodic_models import at_energy, branch, column
 
-from asterlite.continuation.bifurcations import BRANCH_POINT, FOLD
+from asterlite.continuation.equations import BRANCH_POINT, FOLD
 from asterlite.periodic.balance.laws.walls import TwoWalls
 from asterlite.periodic.modes.branch import nonlinear_mode
 from asterlite.periodic.modes.series import SeriesMethod

@@ -5,8 +5,7 @@ import periodic_models as models
 import pytest
 from periodic_models import branch, column
 
-from asterlite.continuation.bifurcations import BRANCH_POINT, FOLD
-from asterlite.continuation.equations import Newton
+from asterlite.continuation.equations import BRANCH_POINT, FOLD, Newton
 from asterlite.periodic.balance.laws.ring import Ring
 from asterlite.periodic.balance.laws.walls import TwoWalls, Wall
 from asterlite.periodic.modes.branch import nonlinear_mode

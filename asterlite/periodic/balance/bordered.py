@@ -1,186 +1,223 @@
 """The linear algebra of harmonic balance.
 
-The matrix is   ⎡ D + Ψᵀ A Ψ   columnsᵀ ⎤   with D diagonal over (oscillator, term), Ψ the oscillators'
+The matrix is   ⎡ D + Ψᵀ A Ψ   columnsᵀ ⎤   with D the oscillators' dynamic stiffness, Ψ their
                 ⎣ rows          corner  ⎦   displacements at the stops, and A the stops' stiffness.
+
+A is a dense matrix for regularised contact, and `Springs` for true contact.
 """
 
 from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
 from asterlite.arrays import Floats
 from asterlite.continuation.equations import Signature
+from asterlite.periodic.balance.contact_points import Springs
+from asterlite.periodic.balance.dynamic_stiffness import HarmonicOperator
 
-RESONANT = 0.02  # a smaller pivot is not used; the terms of D are of order 1
-SMALL = 40  # unknowns, up to which condensing them costs more than it saves
+SMALL = 48  # unknowns, up to which condensing them costs more than it saves
 
 
-def bordered(diagonal: Floats, at_stops: Floats, columns: Floats, rows: Floats, corner: Floats) -> "Bordered":
-    """`diagonal` is (oscillators, terms); `columns` and `rows` are (borders, oscillators × terms)."""
-    kind = Whole if diagonal.size <= SMALL or len(diagonal) <= len(at_stops) else Condensed
-    return kind(diagonal, at_stops, columns, rows, corner)
+class Borders(NamedTuple):
+    columns: Floats  # (borders, oscillators × terms)
+    rows: Floats  # the same
+    corner: Floats  # (borders, borders)
+
+    def transposed(self) -> "Borders":
+        return Borders(self.rows, self.columns, self.corner.T)
+
+
+def bordered(
+    dynamic: HarmonicOperator, at_stops: Floats, stiffness: Floats | Springs, borders: Borders
+) -> "Bordered":
+    """The form of the matrix that is the quickest to factorise."""
+    size = at_stops.shape[1] * dynamic.basis.size
+    if isinstance(stiffness, Springs):
+        if dynamic.imaginary is None and size <= max(SMALL, len(stiffness.table)):
+            return Whole(dynamic, at_stops, stiffness, borders)
+        return OnSprings(dynamic, at_stops, stiffness, borders)
+    return (Whole if size <= max(SMALL, len(stiffness)) else OnStops)(dynamic, at_stops, stiffness, borders)
 
 
 class Bordered(ABC):
+    """It holds a smaller matrix, to which the whole one is condensed."""
+
     borders: int
-    _eliminated: Floats  # the pivots that are not in the matrix that is factorised
-
-    @abstractmethod
-    def _matrix(self, stiffness: Floats) -> Floats:
-        """What `factorise` works on."""
-
-    @abstractmethod
-    def _symmetric(self, stiffness: Floats) -> tuple[Floats, int]:
-        """What `inertia` works on, and how many negative eigenvalues it has in excess."""
+    matrix: Floats
+    _eliminated: Floats = np.empty(0)  # the pivots that are not in `matrix`
+    _extra_negatives = 0  # the eigenvalues that condensing adds
+    _lu: Any = None
 
     @abstractmethod
     def solve(self, loads: Floats, border_loads: Floats) -> Floats:
         """The oscillators' coefficients, flat, then the borders' unknowns."""
 
-    def factorise(self, stiffness: Floats) -> bool:
-        """Prepare `solve` for the stops' stiffness A. False if the matrix is singular."""
-        self._lu, self._swaps, failed = lapack.dgetrf(self._matrix(stiffness).T, overwrite_a=True)
+    def factorise(self) -> bool:
+        """Prepare `solve`. False if the matrix is singular."""
+        self._lu, self._swaps, failed = lapack.dgetrf(self.matrix.T, overwrite_a=True)
         return not failed
 
     def _solved(self, right: Floats) -> Floats:
         return lapack.dgetrs(self._lu, self._swaps, right, 1)[0]
 
-    def parity(self, stiffness: Floats) -> Signature:
-        self.factorise(stiffness)
+    def parity(self) -> Signature:
+        """The signature of any matrix, as far as its determinant tells."""
+        if not len(self.matrix):
+            return self._signature(np.empty(0))
+        if self._lu is None:
+            self.factorise()
         swaps = np.count_nonzero(self._swaps != np.arange(len(self._swaps)))
         negatives, size = self._signature(self._lu.diagonal())
         return Signature(int(negatives + swaps) % 2, size)
 
-    def inertia(self, stiffness: Floats) -> Signature:
-        """The signature of a symmetric matrix, whose A is positive."""
-        matrix, excess = self._symmetric(stiffness)
-        if not len(matrix):
+    def inertia(self) -> Signature:
+        """The signature of a symmetric matrix, by Haynsworth's formula."""
+        if not len(self.matrix):
             return self._signature(np.empty(0))
-        factors, swaps, _ = lapack.dsytrf(matrix, lower=True, lwork=32 * len(matrix))
+        factors, swaps, _ = lapack.dsytrf(self.matrix.T, lower=True, lwork=32 * len(self.matrix))
         pivots = factors.diagonal().copy()
         if (swaps < 0).any():  # a 2 × 2 pivot has an eigenvalue of each sign
             first = (swaps < 0).nonzero()[0][::2]
             pivots[first] = pivots[first] * pivots[first + 1] - factors[first + 1, first] ** 2
             pivots[first + 1] = 1.0
-        negatives, size = self._signature(pivots)
-        return Signature(negatives - excess, size)
+        return self._signature(pivots)
 
     def _signature(self, pivots: Floats) -> Signature:
         pivots = np.concatenate((pivots, self._eliminated))
-        return Signature(int(np.count_nonzero(pivots < 0)), float(np.log(abs(pivots) + 1e-300).sum()))
+        negatives = int(np.count_nonzero(pivots < 0)) - self._extra_negatives
+        return Signature(negatives, float(np.log(abs(pivots) + 1e-300).sum()))
 
 
 class Whole(Bordered):
-    """The matrix as it stands, for few oscillators."""
-
-    _eliminated = np.empty(0)
+    """The matrix as it stands, for few oscillators without damping."""
 
     def __init__(
-        self, diagonal: Floats, at_stops: Floats, columns: Floats, rows: Floats, corner: Floats
+        self, dynamic: HarmonicOperator, at_stops: Floats, stiffness: Floats | Springs, borders: Borders
     ) -> None:
-        self.borders, self._parts = len(corner), (diagonal, at_stops, columns, rows, corner)
-
-    def _matrix(self, stiffness: Floats) -> Floats:
-        diagonal, at_stops, columns, rows, corner = self._parts
-        size, components = diagonal.size, len(at_stops)
-        matrix = np.empty((size + self.borders,) * 2)
-        half = at_stops.T.dot(stiffness.reshape(components, -1)).reshape(size, -1)
-        matrix[:size, :size] = at_stops.T.dot(half.T.reshape(components, -1)).reshape(size, size).T
-        matrix.ravel()[: size * (len(matrix) + 1) : len(matrix) + 1] += diagonal.ravel()
-        matrix[:size, size:], matrix[size:, :size], matrix[size:, size:] = columns.T, rows, corner
-        return matrix
-
-    def _symmetric(self, stiffness: Floats) -> tuple[Floats, int]:
-        return self._matrix(stiffness), 0
+        size, components, self.borders = dynamic.real.size, len(at_stops), len(borders.corner)
+        self.matrix = matrix = np.empty((size + self.borders,) * 2)
+        if isinstance(stiffness, Springs):
+            root = stiffness.root(at_stops)
+            matrix[:size, :size] = root.T.dot(root)
+        else:
+            half = at_stops.T.dot(stiffness.reshape(components, -1)).reshape(size, -1)
+            matrix[:size, :size] = at_stops.T.dot(half.T.reshape(components, -1)).reshape(size, size).T
+        matrix.ravel()[: size * (len(matrix) + 1) : len(matrix) + 1] += dynamic.real.ravel()
+        matrix[:size, size:], matrix[size:, :size] = borders.columns.T, borders.rows
+        matrix[size:, size:] = borders.corner
 
     def solve(self, loads: Floats, border_loads: Floats) -> Floats:
         return self._solved(np.concatenate((loads.ravel(), border_loads)))
 
 
 class Condensed(Bordered):
-    """Each pair of an oscillator and a term is eliminated by its own pivot, unless it is near resonance.
+    """The oscillators are eliminated, so that the cost hardly grows with their number.
 
-    What remains is the stops' motion, the few resonant pairs and the borders, so the cost does not
-    grow with the number of oscillators.
+    What remains is the stops' unknowns and the borders. A pair of an oscillator and a term that is near
+    resonance is stiffened, and one more border takes that stiffness away again.
     """
 
-    def __init__(
-        self, diagonal: Floats, at_stops: Floats, columns: Floats, rows: Floats, corner: Floats
-    ) -> None:
-        resonant = abs(diagonal) < RESONANT
-        self.borders, self._at_stops, self._rows = len(corner), at_stops, rows
-        self._eliminated = diagonal[~resonant]
-        self._inverse = inverse = 1 / np.where(resonant, np.inf, diagonal)
-        self._kept = kept = resonant.ravel().nonzero()[0]
-        self._flexibility = (at_stops[:, None] * at_stops) @ inverse  # (components, components, terms)
-        self._yielded = columns * inverse.ravel()
+    def __init__(self, dynamic: HarmonicOperator, at_stops: Floats, borders: Borders) -> None:
+        resonant = dynamic.resonances()
+        self.borders, self._at_stops = len(borders.corner), at_stops
+        self._receptance = dynamic.inverse(resonant)
+        if dynamic.imaginary is None:
+            self._eliminated = dynamic.real.ravel() + resonant.ravel()
+        columns, self._rows, corner = _with_pairs(borders, resonant.ravel().nonzero()[0])
 
-        # The resonant pairs and the borders: how they move the stops, feel their forces, and one another.
-        count, extras = len(kept), len(kept) + len(corner)
-        moves = np.zeros((2, extras, len(at_stops), diagonal.shape[1]))
-        borders = np.array([self._yielded, rows * inverse.ravel()])
-        moves[:, count:] = at_stops @ borders.reshape(2, len(corner), *diagonal.shape)
-        self._extras = np.zeros((extras, extras))
-        self._extras[count:, count:] = corner - rows @ self._yielded.T
-        if count:
-            each, (oscillators, terms) = np.arange(count), resonant.nonzero()
-            moves[:, each, :, terms] = -at_stops.T[oscillators, None]
-            self._extras[each, each] = diagonal[resonant]
-            self._extras[:count, count:] = columns[:, kept].T
-            self._extras[count:, :count] = rows[:, kept]
-        self._moves, self._feels = moves.reshape(2, extras, len(at_stops) * diagonal.shape[1])
+        # How the borders move the stops, feel their forces, and feel one another.
+        shape = len(corner), *resonant.shape
+        yielded = self._receptance @ columns.reshape(shape)
+        self._moves = at_stops @ yielded
+        self._feels = at_stops @ (self._receptance.transposed() @ self._rows.reshape(shape))
+        self._yielded = yielded.reshape(columns.shape)
+        self._corner = corner - self._rows.dot(self._yielded.T)
 
-    def _matrix(self, stiffness: Floats) -> Floats:
-        self._stiffness, size = stiffness, len(stiffness)
-        matrix = np.empty((size + len(self._extras),) * 2)
-        matrix[:size, :size] = self._displaced(stiffness)
-        matrix.ravel()[: size * (len(matrix) + 1) : len(matrix) + 1] += 1
-        matrix[:size, size:] = self._moves.T
-        matrix[size:, :size] = -self._feels @ stiffness
-        matrix[size:, size:] = self._extras
-        return matrix
+    @abstractmethod
+    def _load(self, x: Floats) -> Floats:
+        """On the stops' unknowns, from the motion that they would have if they bore no force."""
 
-    def _symmetric(self, stiffness: Floats) -> tuple[Floats, int]:
-        """With A = RRᵀ, the unknowns Rᵀx make the condensed matrix symmetric (Haynsworth's formula)."""
-        root = _root(stiffness)
-        rank = root.shape[1]
-        matrix = np.zeros((rank + len(self._extras),) * 2)
-        matrix[:rank, :rank] = -root.T @ self._displaced(root) - np.eye(rank)
-        matrix[rank:, :rank] = -self._moves @ root
-        matrix[rank:, rank:] = self._extras
-        return matrix, rank
+    @abstractmethod
+    def _forces(self, unknowns: Floats) -> Floats:
+        """On the stops, as (components, terms)."""
+
+    def _assemble(self, own: Floats, columns: Floats, rows: Floats) -> None:
+        size = len(own)
+        self.matrix = matrix = np.empty((size + len(self._corner),) * 2)
+        matrix[:size, :size], matrix[:size, size:] = own, columns.T
+        matrix[size:, :size], matrix[size:, size:] = rows, self._corner
 
     def solve(self, loads: Floats, border_loads: Floats) -> Floats:
-        free = self._inverse * loads
-        size, borders = len(self._stiffness), len(self._stiffness) + len(self._kept)
-        right = (
-            (self._at_stops @ free).ravel(),
-            loads.take(self._kept),
-            border_loads - self._rows @ free.ravel(),
-        )
-        unknowns = self._solved(np.concatenate(right))
-        forces = (self._stiffness @ unknowns[:size]).reshape(len(self._at_stops), -1)
-        free -= self._inverse * (self._at_stops.T @ forces)
-        solution = free.ravel() - unknowns[borders:] @ self._yielded
-        solution[self._kept] = unknowns[size:borders]
-        return np.concatenate((solution, unknowns[borders:]))
-
-    def _displaced(self, forces: Floats) -> Floats:
-        """The stops' motion under each column of `forces`, through the eliminated pairs."""
-        components, _, terms = self._flexibility.shape
-        if components == 1:
-            return self._flexibility[0].T * forces
-        by_term = forces.reshape(components, terms, forces.shape[1]).transpose(1, 0, 2)
-        return (self._flexibility.T @ by_term).transpose(1, 0, 2).reshape(forces.shape)
+        free = self._receptance @ loads
+        on_borders = -self._rows.dot(free.ravel())
+        on_borders[: self.borders] += border_loads
+        unknowns = self._solved(np.concatenate((self._load(self._at_stops.dot(free)), on_borders)))
+        size = len(unknowns) - len(on_borders)
+        free -= self._receptance @ self._at_stops.T.dot(self._forces(unknowns[:size]))
+        borders = unknowns[size:]
+        return np.concatenate((free.ravel() - borders.dot(self._yielded), borders[: self.borders]))
 
 
-def _root(matrix: Floats) -> Floats:
-    """R with RRᵀ = matrix, and as few columns as its rank: brief contacts have a low one."""
-    largest = matrix.diagonal().max()
-    if largest <= 0:
-        return matrix[:, :0]
-    factor, order, rank, _ = lapack.dpstrf(matrix, tol=1e-14 * largest, lower=True)
-    root = np.empty((len(matrix), rank))
-    root[order - 1] = factor[:, :rank] * np.tri(len(matrix), rank)
-    return root
+def _with_pairs(borders: Borders, pairs: np.ndarray) -> Borders:
+    if not len(pairs):
+        return borders
+    count = len(borders.corner)
+    units, corner = np.zeros((len(pairs), borders.rows.shape[1])), np.eye(count + len(pairs))
+    units[np.arange(len(pairs)), pairs], corner[:count, :count] = 1.0, borders.corner
+    return Borders(np.vstack([borders.columns, units]), np.vstack([borders.rows, units]), corner)
+
+
+class OnStops(Condensed):
+    """Its unknowns are the coefficients of the stops' motion. There is no damping."""
+
+    def __init__(
+        self, dynamic: HarmonicOperator, at_stops: Floats, stiffness: Floats, borders: Borders
+    ) -> None:
+        super().__init__(dynamic, at_stops, borders)
+        self._stiffness, size = stiffness, len(stiffness)
+        (flexibility,) = self._receptance.between_stops(at_stops)
+        by_term = stiffness.reshape(len(at_stops), -1, size).transpose(1, 0, 2)
+        own = (flexibility.T @ by_term).transpose(1, 0, 2).reshape(size, size) + np.eye(size)
+        self._assemble(own, self._moves.reshape(-1, size), -self._feels.reshape(-1, size) @ stiffness)
+
+    def _load(self, x: Floats) -> Floats:
+        return x.ravel()
+
+    def _forces(self, unknowns: Floats) -> Floats:
+        return self._stiffness.dot(unknowns).reshape(len(self._at_stops), -1)
+
+
+class OnSprings(Condensed):
+    """Its unknowns are the stretches of the springs. It is symmetric if the whole matrix is."""
+
+    def __init__(
+        self, dynamic: HarmonicOperator, at_stops: Floats, springs: Springs, borders: Borders
+    ) -> None:
+        super().__init__(dynamic, at_stops, borders)
+        self._springs, self._extra_negatives = springs, len(springs.table)
+        own = -self._flexibility(dynamic)
+        own.ravel()[:: len(own) + 1] -= 1
+        self._assemble(own, -springs.stretches(self._moves), -springs.stretches(self._feels))
+
+    def _flexibility(self, dynamic: HarmonicOperator) -> Floats:
+        """How each spring is stretched by the tension of each."""
+        directions, table = self._springs.directions, self._springs.table
+        real, *imaginary = self._receptance.between_stops(self._at_stops)
+        advanced = dynamic.basis.quadrature(table) if imaginary else table
+        flexibility = np.zeros((len(table),) * 2)
+        for component, along in enumerate(directions.T):
+            if len(acting := along.nonzero()[0]):
+                motions = directions.dot(real[component]) * table
+                for part in imaginary:
+                    motions += directions.dot(part[component]) * advanced
+                rows = slice(acting[0], acting[-1] + 1)
+                flexibility[rows] += (along[rows, None] * table[rows]).dot(motions.T)
+        return flexibility
+
+    def _load(self, x: Floats) -> Floats:
+        return -self._springs.stretches(x)
+
+    def _forces(self, unknowns: Floats) -> Floats:
+        return self._springs.forces(unknowns)

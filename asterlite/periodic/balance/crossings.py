@@ -1,10 +1,11 @@
 """The arcs of a period on which a smooth periodic function is positive: where a stop is touched."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import TypeAlias
 
 import numpy as np
 
-from asterlite.arrays import Floats
+from asterlite.arrays import Floats, Integers
 from asterlite.continuation.cubic import cubic_roots
 from asterlite.periodic.balance.fourier import TURN, Basis, derivative, samples
 
@@ -13,6 +14,10 @@ from asterlite.periodic.balance.fourier import TURN, Basis, derivative, samples
 SAMPLES_PER_HARMONIC = 10
 FEWEST_SAMPLES = 128
 SMALL_TABLE = 40_000  # numbers: a product by a table of the terms' samples is quicker than a transform
+PANEL_PHASE = 160.0  # the most radians of its fastest harmonic that one rule of Gauss spans
+
+# The row of a function, and the phases at which it turns positive and negative again.
+Arc: TypeAlias = tuple[int, float, float]
 
 
 def sampled_motion(basis: Basis, coefficients: Floats, parts: int = 1) -> Floats:
@@ -37,16 +42,46 @@ def _table(basis: Basis, parts: int) -> Floats:
     return _transformed(basis, np.eye(basis.size), parts).copy()
 
 
-def positive_arcs(values: Floats, rates: Floats, span: float = TURN) -> list[float]:
-    """Start, end, start, end… within [0, span], from even samples of a function and of its derivative.
+def positive_arcs(values: Floats, rates: Floats, span: float = TURN) -> list[Arc]:
+    """The arcs of several functions, from even samples of each and of its derivative over [0, span].
 
     An arc shorter than the sampling step, as at grazing, is found too.
     """
-    step, positive, rising = span / (len(values) - 1), values > 0, rates > 0
-    bounds = [0.0] if positive[0] else []
-    for cell in ((positive[1:] != positive[:-1]) | (rising[1:] != rising[:-1])).nonzero()[0].tolist():
-        start, end = values.item(cell), values.item(cell + 1)
-        start_slope, end_slope = rates.item(cell) * step, rates.item(cell + 1) * step
-        if (start > 0) != (end > 0) or abs(start) <= abs(start_slope) + abs(end_slope):
-            bounds += [(cell + root) * step for root in cubic_roots(start, end, start_slope, end_slope)]
-    return [*bounds, span] if len(bounds) % 2 else bounds
+    cells, positive = values.shape[1] - 1, values > 0
+    step = span / cells
+    may_touch = abs(values[:, 1:]) < step * abs(rates[:, 1:] - rates[:, :-1])
+    bounds = [[0.0] if starts else [] for starts in positive[:, 0].tolist()]
+    for place in ((positive[:, 1:] != positive[:, :-1]) | may_touch).ravel().nonzero()[0].tolist():
+        row, cell = divmod(place, cells)
+        ends = values.item(row, cell), values.item(row, cell + 1)
+        slopes = rates.item(row, cell) * step, rates.item(row, cell + 1) * step
+        bounds[row] += [(cell + root) * step for root in cubic_roots(*ends, *slopes)]
+    return [
+        (row, start, end)
+        for row, phases in enumerate(bounds)
+        for start, end in zip(phases[::2], [*phases[1::2], span], strict=False)
+    ]
+
+
+def gauss_points(arcs: list[Arc], fastest: float, digits: float) -> tuple[Integers, Floats, Floats]:
+    """The rows, phases and weights that integrate harmonics up to `fastest` over the arcs, to these digits."""
+    rows, rules = [], []
+    for row, start, end in arcs:
+        panels = int((end - start) * fastest / PANEL_PHASE) + 1
+        length = (end - start) / panels
+        # Gauss's rule needs π points a wavelength, and then gains digits fast.
+        angle = fastest * length / 2
+        rule = _gauss_rule(int(angle / 2 + 0.8 * (digits * digits * angle) ** (1 / 3) + 2.5))
+        for panel in range(panels):
+            rules.append(scaled := rule * length)
+            scaled[0] += start + panel * length
+        rows += [row] * (panels * rule.shape[1])
+    phases, weights = np.concatenate(rules, axis=1)
+    return np.array(rows), phases, weights
+
+
+@cache
+def _gauss_rule(count: int) -> Floats:
+    """Points and weights on [0, 1]. Large rules are slow to make, so few are used."""
+    points, weights = np.polynomial.legendre.leggauss(count if count < 16 else count + -count % 4)
+    return np.array([points + 1, weights]) / 2

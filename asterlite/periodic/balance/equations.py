@@ -1,7 +1,7 @@
-"""The equations of harmonic balance for a conservative structure, for any form of the contact.
+"""The equations of harmonic balance for a free vibration, for any form of the contact.
 
 The unknowns are one vector: the oscillators' Fourier coefficients q, then Ω = ω²/shift, then whatever
-variables the contact adds. The equations are (stiffness − k²Ω·mass)·q + Ψᵀf = 0 for each harmonic k, one
+variables the damping or the contact adds. The equations are (stiffness − k²Ω·mass)·q + Ψᵀf = 0 for each harmonic k, one
 short of the unknowns, so that `asterlite.continuation` follows their solutions.
 
 Reference: Krack and Gross, Harmonic Balance for Nonlinear Vibration Problems, Springer, 2019.
@@ -18,10 +18,21 @@ from typing import Any, ClassVar
 import numpy as np
 
 from asterlite.arrays import Complexes, Floats
-from asterlite.continuation.equations import Equations, Linearisation, Newton, Signature, Solution
-from asterlite.periodic.balance.bordered import Bordered, bordered
-from asterlite.periodic.balance.condensation import ModalModel
+from asterlite.continuation.equations import (
+    BRANCH_POINT,
+    DOUBLING,
+    Equations,
+    Linearisation,
+    Newton,
+    Signature,
+    Solution,
+)
+from asterlite.continuation.newton import Constraint
+from asterlite.periodic.balance.bordered import Bordered, Borders, bordered
+from asterlite.periodic.balance.contact_points import Springs
+from asterlite.periodic.balance.dynamic_stiffness import HarmonicOperator
 from asterlite.periodic.balance.fourier import TURN, Basis, derivative
+from asterlite.periodic.balance.modal_model import ModalModel
 from asterlite.periodic.balance.orbit import Orbit
 
 DEPENDENT = 1e-6  # symmetries that move an orbit so nearly alike are one, as in a circular whirl
@@ -32,10 +43,10 @@ class LinearisedContact(ABC):
 
     force: Floats  # (components, terms)
     potential: float  # its mean over the period
-    touches: bool = True
+    touches: bool = True  # whether any stop closes or opens; if none does, the motion is linear
 
     @abstractmethod
-    def stiffness(self, basis: Basis) -> Floats:
+    def stiffness(self, basis: Basis) -> Floats | Springs:
         """The derivative of the force's coefficients by the motion's, for a perturbation in `basis`."""
 
     def completed(self, change: Floats, correcting: bool) -> Floats:
@@ -51,9 +62,12 @@ class LinearisedBalance(Linearisation):
         self.energy = balance.linear_energy(unknowns) + contact.potential
 
     def factorise(self, row: Floats) -> bool:
-        self.matrix = self._balance.bordered(self.unknowns, row)
-        self.residual = self._balance.residual(self.unknowns, self.contact.force)
-        return self.matrix.factorise(self.contact.stiffness(self._balance.basis))
+        balance, unknowns = self._balance, self.unknowns
+        dynamic, at_stops = balance.dynamic_stiffness(unknowns, balance.basis), balance.model.at_stops
+        self.residual = dynamic @ balance.q(unknowns) + at_stops.T.dot(self.contact.force)
+        stiffness = self.contact.stiffness(balance.basis)
+        self.matrix = bordered(dynamic, at_stops, stiffness, balance.borders(unknowns, row))
+        return self.matrix.factorise()
 
     def correction(self, excess: float) -> Floats:
         return self._solved(-self.residual, -excess, correcting=True)
@@ -61,10 +75,13 @@ class LinearisedBalance(Linearisation):
     def tangent(self) -> Floats:
         return self._solved(0 * self.residual, 1.0, correcting=False)
 
+    def orientation(self) -> int:
+        return 1 - 2 * self.matrix.parity().negatives
+
     def _solved(self, loads: Floats, advance: float, correcting: bool) -> Floats:
         border_loads = np.zeros(self.matrix.borders)
         border_loads[0] = advance
-        change = self.matrix.solve(loads, border_loads)[: self._balance.count + 1]
+        change = self.matrix.solve(loads, border_loads)[: self._balance.count + self._balance.parameters]
         return self.contact.completed(change, correcting)
 
 
@@ -120,6 +137,7 @@ class Point(Solution):
             self.error,
             self.bifurcation,
             self.broken,
+            balance.damping_ratio(self.unknowns),
         )
 
 
@@ -131,11 +149,12 @@ class Balance(Equations[Point]):
     """
 
     free_orbits_solve: ClassVar[bool]  # whether a linear mode that touches no stop is an exact solution
+    parameters: ClassVar[int] = 1  # the unknowns after q that have a border of their own: Ω, then any others
 
     def __init__(self, model: ModalModel, basis: Basis, newton: Newton) -> None:
         self.model, self.basis, self.newton = model, basis, newton
         self.inertia = np.outer(model.mass, basis.orders**2)
-        self._energy_weights = np.array([np.repeat(model.stiffness, basis.size), self.inertia.ravel()])
+        self.energy_weights = np.array([np.repeat(model.stiffness, basis.size), self.inertia.ravel()])
         self.count = self.inertia.size  # of coefficients, and so the place of Ω
 
     @abstractmethod
@@ -146,7 +165,7 @@ class Balance(Equations[Point]):
     def potential(self, unknowns: Floats) -> float: ...
 
     @abstractmethod
-    def signature(self, matrix: Bordered, stiffness: Floats) -> Signature: ...
+    def signature(self, matrix: Bordered) -> Signature: ...
 
     def error(self, point: Point) -> float:
         """The relative error of the frequency at this energy; NaN if there is no estimate of it."""
@@ -155,6 +174,10 @@ class Balance(Equations[Point]):
     def harmonics_for(self, point: Point, error: float) -> int:
         """How many harmonics would leave this error, as far as that is known."""
         return self.basis.harmonics
+
+    def damping_ratio(self, unknowns: Floats) -> float:
+        """NaN if the structure has no damping."""
+        return np.nan
 
     def variable_spectra(self, unknowns: Floats) -> tuple[Complexes, ...]:
         return ()
@@ -166,17 +189,19 @@ class Balance(Equations[Point]):
     def q(self, unknowns: Floats) -> Floats:
         return unknowns[: self.count].reshape(self.inertia.shape)
 
-    def diagonal(self, square: float, basis: Basis | None = None) -> Floats:
-        inertia = self.inertia if basis is None else np.outer(self.model.mass, basis.orders**2)
-        return self.model.stiffness[:, None] - square * inertia
+    def dynamic_stiffness(self, unknowns: Floats, basis: Basis) -> HarmonicOperator:
+        inertia = self.inertia if basis is self.basis else np.outer(self.model.mass, basis.rates**2)
+        return HarmonicOperator(basis, self.model.stiffness[:, None] - unknowns.item(self.count) * inertia)
 
     def residual(self, unknowns: Floats, force: Floats) -> Floats:
-        return self.diagonal(unknowns.item(self.count)) * self.q(unknowns) + self.model.at_stops.T.dot(force)
+        return self.dynamic_stiffness(unknowns, self.basis) @ self.q(unknowns) + self.model.at_stops.T.dot(
+            force
+        )
 
     def _scales(self, unknowns: Floats) -> tuple[float, float]:
         """The squared units of q and of Ω: changes are relative, except at amplitudes below the gap."""
         q = unknowns[: self.count]
-        return max(float(q.dot(q)), 0.25), unknowns.item(self.count) ** 2
+        return max(float(q.dot(q)), 0.25 * self.model.is_linear_at_rest), unknowns.item(self.count) ** 2
 
     def length(self, change: Floats, unknowns: Floats) -> float:
         (of_q, of_square), q = self._scales(unknowns), change[: self.count]
@@ -190,13 +215,13 @@ class Balance(Equations[Point]):
 
     def linear_energy(self, unknowns: Floats) -> float:
         squares = unknowns[: self.count] ** 2
-        strain, inertia = self._energy_weights.dot(squares).tolist()
+        strain, inertia = self.energy_weights.dot(squares).tolist()
         return (strain + unknowns.item(self.count) * inertia) / 2
 
     def energy_gradient(self, unknowns: Floats) -> Floats:
         """Over q and Ω, where the equations hold: there dE = ω·dI, I being the action."""
         q, gradient = unknowns[: self.count], np.empty(self.count + 1)
-        momentum = self._energy_weights[1] * q
+        momentum = self.energy_weights[1] * q
         gradient[:-1], gradient[-1] = 2 * unknowns.item(self.count) * momentum, momentum.dot(q) / 2
         return gradient
 
@@ -206,7 +231,7 @@ class Balance(Equations[Point]):
 
     def neutral_directions(self, q: Floats, basis: Basis) -> list[Floats]:
         """The changes in `basis` that make the same orbit again: a shift in time, or a rotation."""
-        if basis.parity != self.basis.parity:
+        if basis.parity != self.basis.parity or basis.periods != 1:
             return []
         changes = [basis.coefficients(derivative(self.basis.spectrum(q)))] if basis.sines else []
         if basis.cosines and self.model.turning is not None:
@@ -218,8 +243,8 @@ class Balance(Equations[Point]):
                 directions.append(rest / size)
         return directions
 
-    def bordered(self, unknowns: Floats, row: Floats) -> Bordered:
-        """The tangent matrix, closed by `row`.
+    def borders(self, unknowns: Floats, row: Floats) -> Borders:
+        """Of the tangent matrix, which `row` closes.
 
         Each neutral direction is a condition, as on the phase, and a force along it that unfolds the
         equations, as a damping does. The system is conservative, so these forces come out null.
@@ -228,24 +253,43 @@ class Balance(Equations[Point]):
         neutral = self.neutral_directions(q, self.basis)
         corner = np.zeros((len(neutral) + 1,) * 2)
         corner[0, 0] = row[-1]
-        columns, rows = np.array([-(self.inertia * q).ravel(), *neutral]), np.array([row[:-1], *neutral])
-        return bordered(self.diagonal(unknowns.item(self.count)), self.model.at_stops, columns, rows, corner)
+        return Borders(
+            np.array([-(self.inertia * q).ravel(), *neutral]), np.array([row[:-1], *neutral]), corner
+        )
 
-    def complement_matrix(self, unknowns: Floats, basis: Basis) -> Bordered:
-        """The tangent matrix for perturbations that break a symmetry, in one of the basis's complements."""
-        diagonal = self.diagonal(unknowns[self.count], basis)
-        neutral = np.array(self.neutral_directions(self.q(unknowns), basis)).reshape(-1, diagonal.size)
-        return bordered(diagonal, self.model.at_stops, neutral, neutral, np.zeros((len(neutral),) * 2))
+    def tangent_matrix(
+        self, unknowns: Floats, contact: LinearisedContact, basis: Basis, row: Floats
+    ) -> Bordered:
+        """For perturbations in `basis`. In the orbit's own, `row` closes it. Any other breaks a symmetry."""
+        if basis is self.basis:
+            borders = self.borders(unknowns, row)
+        else:
+            neutral = np.array(self.neutral_directions(self.q(unknowns), basis))
+            neutral = neutral.reshape(-1, len(self.inertia) * basis.size)
+            borders = Borders(neutral, neutral, np.zeros((len(neutral),) * 2))
+        dynamic = self.dynamic_stiffness(unknowns, basis)
+        return bordered(dynamic, self.model.at_stops, contact.stiffness(basis), borders)
+
+    @cached_property
+    def perturbations(self) -> tuple[Basis, ...]:
+        """The bases whose signatures are watched: the orbit's own first."""
+        return (
+            (self.basis, *self.basis.complements) if len(self.inertia) > 1 else ()
+        )  # one has no bifurcation
 
     def signatures(self, point: Point) -> list[Signature]:
-        """Of the equations at constant action, then of each complement. They change at bifurcations."""
-        if point.last is None or len(self.model.mass) == 1:
-            return []  # one oscillator has no bifurcation
+        """Of the equations at constant action, for each of `perturbations`. They change at bifurcations."""
+        if point.last is None or not self.perturbations:
+            return []
         unknowns, contact = point.last.unknowns, point.last.contact
         action = self.energy_gradient(unknowns) / (-2 * unknowns[self.count])
-        matrices = [(self.bordered(unknowns, action), self.basis)]
-        matrices += [(self.complement_matrix(unknowns, basis), basis) for basis in self.basis.complements]
-        return [self.signature(matrix, contact.stiffness(basis)) for matrix, basis in matrices]
+        return [
+            self.signature(self.tangent_matrix(unknowns, contact, each, action))
+            for each in self.perturbations
+        ]
+
+    def crossing(self, rank: int) -> str:
+        return DOUBLING if self.perturbations[rank].periods == 2 else BRANCH_POINT
 
     def linearise(self, unknowns: Floats) -> LinearisedBalance | None:
         if unknowns[self.count] <= 0 or (contact := self.contact_at(unknowns)) is None:
@@ -274,3 +318,8 @@ class Balance(Equations[Point]):
         for neutral in self.neutral_directions(point.q, self.basis):
             guess[: self.count] -= neutral * (neutral @ (guess - point.unknowns)[: self.count])
         return guess
+
+
+def at_energy(balance: Balance, joules: float) -> Constraint:
+    value = joules / balance.model.energy_unit
+    return lambda at: (balance.energy_gradient(at.unknowns) / value, at.energy / value - 1)

@@ -5,7 +5,6 @@ functions 1, √2 cos kθ and √2 sin kθ that a `Basis` keeps, so that their d
 the period, and multiplying by a function is a symmetric matrix.
 """
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -16,6 +15,7 @@ from asterlite.arrays import Booleans, Complexes, Floats, Integers
 from asterlite.stored import stored
 
 TURN = 2 * np.pi
+FEW_COSINES = 1500  # more are quicker to get as powers of e^(iθ)
 
 
 @stored("fourier basis")
@@ -27,12 +27,16 @@ class Basis:
     cosines: bool = True
     sines: bool = False  # an orbit that starts from rest has none
     parity: int | None = None  # 1 for odd harmonics alone, as between symmetric stops; 0 for even ones
+    periods: int = (
+        1  # of the orbit, after which the terms repeat: 2 for a perturbation that doubles the period
+    )
+    above: int = -1  # the harmonics up to this one are left out
 
     @cached_property
     def _slots(self) -> Integers:
         """Where each term lies in a spectrum seen as real numbers."""
         orders = np.arange(self.parity or 0, self.harmonics + 1, 1 if self.parity is None else 2)
-        none = orders[:0]
+        orders, none = orders[orders > self.above], orders[:0]
         return np.concatenate(
             [2 * orders if self.cosines else none, 2 * orders[orders > 0] + 1 if self.sines else none]
         )
@@ -44,6 +48,11 @@ class Basis:
     @cached_property
     def orders(self) -> Integers:
         return self._slots // 2
+
+    @cached_property
+    def rates(self) -> Floats:
+        """Each term's frequency, over the orbit's."""
+        return self.orders / self.periods
 
     @cached_property
     def is_sine(self) -> Booleans:
@@ -64,6 +73,49 @@ class Basis:
         if self.parity is not None:
             bases += [basis.other_parity for basis in bases]
         return tuple(basis for basis in bases[1:] if basis.size)
+
+    @cached_property
+    def doubled(self) -> tuple["Basis", ...]:
+        """The harmonics ½, 3/2…, of perturbations that double the period. Each basis acts on its own."""
+        if self.parity is not None:
+            return ()  # an orbit must break its symmetry before it can double its period
+        halves = replace(self, harmonics=2 * self.harmonics - 1, parity=1, periods=2)
+        return (halves,) if self.sines else (halves, replace(halves, cosines=False, sines=True))
+
+    @property
+    def repeats(self) -> int:
+        """How many times a period goes through the same contacts, if sides and directions are not told apart."""
+        return (1 if self.sines else 2) * (1 if self.parity is None else 2)
+
+    def table(self, phases: Floats) -> Floats:
+        """The terms' values, as (phases, terms)."""
+        if len(phases) * self.size < FEW_COSINES:
+            return np.cos(phases[:, None] * self.rates - self._lags) * self._amplitudes
+        step = 1 if self.parity is None else 2
+        powers = np.empty((len(phases), self.harmonics // step + 1), complex)
+        powers[:, 0] = np.exp(1j * (self.parity or 0) / self.periods * phases)
+        powers[:, 1:] = np.exp(1j * step / self.periods * phases)[:, None]
+        values = np.cumprod(powers, axis=1, out=powers).view(float)
+        return values.take(2 * (self.orders // step) + self.is_sine, axis=1) * self._amplitudes
+
+    @cached_property
+    def _lags(self) -> Floats:
+        return self.is_sine * (TURN / 4)
+
+    @cached_property
+    def _amplitudes(self) -> Floats:
+        return abs(self._scales)
+
+    def quadrature(self, coefficients: Floats) -> Floats:
+        """Each harmonic advanced by a quarter of its own period. The basis has both cosines and sines."""
+        sines = self.size // 2
+        mean = self.size - 2 * sines
+        parts = (
+            coefficients[..., :mean] * 0,
+            coefficients[..., mean + sines :],
+            -coefficients[..., mean:-sines],
+        )
+        return np.concatenate(parts, axis=-1)
 
     def joined(self, other: "Basis") -> "Basis":
         """The smallest basis that holds both."""
@@ -119,17 +171,6 @@ def phasors(phases: Floats, harmonics: int) -> Complexes:
 
 def values_at(spectrum: Complexes, phases: Floats) -> Floats:
     return 2 * (spectrum @ phasors(phases, spectrum.shape[-1] - 1)).real - spectrum[..., :1].real
-
-
-def weighted_spectra(values: Floats, phases: Floats, harmonics: int) -> Complexes:
-    """Σ values·e^(−ikθ) over any phases, for each row of `values`.
-
-    With k = a·width + b the sum is one product of two small tables, in place of a table of every k.
-    """
-    width = math.isqrt(len(values) * harmonics) + 1
-    coarse, fine = phasors(-width * phases, harmonics // width), phasors(-phases, width - 1)
-    sums = (values[:, None] * coarse).reshape(-1, len(phases)) @ fine.T
-    return sums.reshape(len(values), -1)[:, : harmonics + 1]
 
 
 def product_matrix(factor: Complexes, rows: Basis, columns: Basis) -> Floats:

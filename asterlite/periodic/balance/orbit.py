@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from asterlite.arrays import Complexes, Floats
-from asterlite.periodic.balance.condensation import Contact, ModalModel
-from asterlite.periodic.balance.fourier import TURN, Basis, derivative, values_at
+from asterlite.periodic.balance.fourier import TURN, Basis, derivative, samples, values_at
+from asterlite.periodic.balance.modal_model import Contact, ModalModel
 from asterlite.stored import stored
 
 SUSPECTED = "suspected"  # a geometric series betrays a branch point close by
+FORCE_SAMPLES, FORCE_SAMPLES_PER_HARMONIC, FINER_SAMPLES = 256, 16, 33
 
 
 @stored("orbit")
@@ -28,6 +29,8 @@ class Orbit:
     error: float = np.nan  # estimated, relative, of the frequency at this energy
     bifurcation: str = ""
     broken: int = 0  # at a branch point, the other branch leaves in the basis (0) or this complement
+    damping_ratio: float = np.nan  # of a damped mode
+    is_continuous: bool = True  # whether an arc of orbits joins it to the one before it on its branch
 
     @property
     def frequency(self) -> float:
@@ -38,10 +41,27 @@ class Orbit:
         """That of each oscillator."""
         return self.basis.spectrum(self.coefficients)
 
+    @cached_property
+    def kinetic_shares(self) -> Floats:
+        """Of each harmonic in the kinetic energy, from harmonic 0."""
+        energies = self.model.mass @ abs(derivative(self.spectrum)) ** 2
+        return energies / (energies.sum() or 1.0)
+
     @property
     def dominant_harmonic(self) -> int:
         """The harmonic that holds the most kinetic energy."""
-        return int(np.argmax(self.model.mass @ abs(derivative(self.spectrum)) ** 2))
+        return int(np.argmax(self.kinetic_shares))
+
+    def largest_force(self) -> float:
+        """The largest normal force on any stop over the period."""
+        count = max(FORCE_SAMPLES, FORCE_SAMPLES_PER_HARMONIC * self.basis.harmonics)
+        x, largest = samples(self.model.at_stops @ self.spectrum, count), 0.0
+        for each in self.model.contacts:
+            forces = np.linalg.norm(each.law.response(x[each.components], self.softness(each)).force, axis=0)
+            # A peak lies between samples: a finer look around the highest finds it.
+            around = (np.argmax(forces) + np.linspace(-1, 1, FINER_SAMPLES)) * (TURN / count)
+            largest = max(largest, float(np.linalg.norm(self.at_stop(each.number, around)[2], axis=0).max()))
+        return largest
 
     def softness(self, contact: Contact) -> float:
         return contact.softness if self.variables else 0.0
@@ -61,7 +81,8 @@ class Orbit:
     def at_stop(self, number: int, phases: Floats) -> tuple[Floats, Floats, Floats]:
         """A stop's displacement, velocity and the force that it bears, each (components, phases)."""
         stop, rows = self.model.stops[number], self.model.at_stops[self.model.components[number]]
-        x, velocity = rows @ self.history(phases), rows @ self.history(phases, 1)
+        spectrum = rows @ self.spectrum
+        x, velocity = values_at(np.array([spectrum, self.omega * derivative(spectrum)]), phases)
         softness = next((self.softness(each) for each in self.model.contacts if each.number == number), 0.0)
         force = stop.law.response(x, softness).force
-        return stop.gap * x, stop.gap * velocity, stop.gap * stop.stiffness * force
+        return stop.gap * x + stop.offset[:, None], stop.gap * velocity, stop.gap * stop.stiffness * force

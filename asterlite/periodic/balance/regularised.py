@@ -13,10 +13,10 @@ from asterlite.arrays import Complexes, Floats, Integers
 from asterlite.continuation.equations import Newton, Signature
 from asterlite.errors import InputError, setting
 from asterlite.periodic.balance.bordered import Bordered
-from asterlite.periodic.balance.condensation import Contact, ModalModel
 from asterlite.periodic.balance.equations import Balance, LinearisedContact
 from asterlite.periodic.balance.fourier import Basis, product_matrix, samples, spectrum_of
 from asterlite.periodic.balance.laws.law import Response
+from asterlite.periodic.balance.modal_model import Contact, ModalModel
 
 
 class Packing:
@@ -191,8 +191,8 @@ class RegularisedBalance(Balance):
         contact = RegularisedContact(self, unknowns)
         return None if contact.is_singular else contact
 
-    def signature(self, matrix: Bordered, stiffness: Floats) -> Signature:
-        return matrix.parity(stiffness)  # truncating the variables spoils the symmetry
+    def signature(self, matrix: Bordered) -> Signature:
+        return matrix.parity()  # truncating the variables spoils the symmetry
 
     def states(self, unknowns: Floats) -> list[Floats]:
         """Each stop's motion and variables."""

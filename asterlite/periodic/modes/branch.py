@@ -8,10 +8,10 @@ import numpy as np
 
 from asterlite.continuation.equations import DeadEnd
 from asterlite.errors import SolverError, setting
-from asterlite.periodic.balance.condensation import StructureWithStops
 from asterlite.periodic.balance.equations import Point
+from asterlite.periodic.balance.modal_model import StructureWithStops
 from asterlite.periodic.balance.orbit import Orbit
-from asterlite.periodic.modes.grazing import ROW_GROWTH, endless_steps
+from asterlite.periodic.modes.grazing import ROW_GROWTH, endless_steps, reach
 from asterlite.periodic.modes.problem import Method, ModeProblem, Steps
 from asterlite.periodic.modes.recorder import MOST_STEPS, BranchRecorder
 from asterlite.periodic.modes.start import FromMode, FromOrbit, from_mode, from_orbit
@@ -33,10 +33,12 @@ def nonlinear_mode(
 ) -> Branch:
     """Follow a family of periodic orbits of M ü + K u + (forces of the stops) = 0, by harmonic balance.
 
+    With damping, they are those of `balance.damped`.
+
     Parameters
     ----------
     structure
-        K and M on the free unknowns, and the stops.
+        K and M on the free unknowns, the stops, and perhaps a damping and a static equilibrium.
     start
         A linear mode, whose `motion` is (unknowns,), or an orbit of an earlier branch.
     method
@@ -78,7 +80,7 @@ def nonlinear_mode(
 
 def _steps(problem: ModeProblem, point: Point, criteria: StopCriteria) -> Steps:
     method = problem.method
-    if not problem.model.contacts:
+    if point.is_free and not reach(problem.model, point.equations.basis, point.q):
         growth = min(ROW_GROWTH, ENDLESS_RISE ** (1 / (criteria.steps or 1)))
         endless = criteria.steps is None and (criteria.most_energy is None or point.energy_rate < 0)
         yield from islice(
@@ -86,15 +88,15 @@ def _steps(problem: ModeProblem, point: Point, criteria: StopCriteria) -> Steps:
             round(math.log(ENDLESS_RISE, ROW_GROWTH)) if endless else None,
         )
     else:
-        yield from method.steps(problem, point)
+        yield from method.steps(problem, point, criteria.targets)
 
 
 def _walked_to(problem: ModeProblem, point: Point, target: Target, rising: bool) -> Point:
     """The start of a branch whose amplitude is beyond grazing."""
     try:
-        for points in islice(_steps(problem, point, StopCriteria()), MOST_STEPS):
+        for points in islice(_steps(problem, point, StopCriteria(energies=(target.value,))), MOST_STEPS):
             for end in points:
-                if found := next(filter(None, target.passages(problem, point, end)), None):
+                if found := next(filter(None, target.passages(point, end)), None):
                     found = replace(found, is_joined=True)
                     return found if rising == (found.energy_rate > 0) else found.reversed()
                 point = end

@@ -9,20 +9,26 @@ from asterlite.arrays import Floats
 from asterlite.continuation.arcs import distance
 from asterlite.continuation.equations import DeadEnd
 from asterlite.continuation.newton import Constraint, corrected, on_plane
-from asterlite.periodic.balance.condensation import ModalModel
 from asterlite.periodic.balance.equations import Balance, Point
 from asterlite.periodic.balance.fourier import Basis, samples
+from asterlite.periodic.balance.modal_model import ModalModel
 from asterlite.periodic.balance.true_contact import TrueContact
+from asterlite.periodic.modes.small_motions import nearest_mode
 
 ROW_GROWTH = 1.1  # of the amplitude from row to row
 LOWEST_ROW = 0.1  # of the grazing amplitude
 FIRST_SHIFT = 1e-6  # of ω², at the point from which steps in contact begin
+HEADING = 0.5  # the least cosine between the tangent and the way to a linear mode, for a step to land on it
 
 
 def reach(model: ModalModel, basis: Basis, q: Floats) -> float:
-    """The amplitude of a motion, over that at which it would graze a stop."""
+    """The amplitude of a motion, over that at which a stop would close, or open. Those that touch at rest aside."""
     x = samples(basis.spectrum(model.at_stops @ q), max(1024 if basis.sines else 8, 8 * basis.harmonics))
-    reaches = (float(each.law.reach(x[each.components]).max()) for each in model.contacts)
+    reaches = (
+        float(each.law.reach(x[each.components]).max())
+        for each in model.contacts
+        if not each.law.touches_at_rest
+    )
     return max(reaches, default=0.0) * (1 + 1e-12)  # so that rounding leaves a grazing orbit free
 
 
@@ -32,9 +38,16 @@ def at_amplitude(q: Floats) -> Constraint:
     return lambda at: (row, float(row @ at.unknowns[: len(row)]) - 1)
 
 
-def rayleigh_square(balance: Balance, q: Floats, force: Floats | float = 0.0) -> float:
-    """The Ω at which inertia balances the strain of this motion, and the work of the stops' force."""
-    work = (balance.model.at_stops @ q * force).sum()
+def _closed_work(model: ModalModel, q: Floats) -> float:
+    return float(np.vdot(x := model.at_stops @ q, model.preload.stiffness @ x)) if model.preload else 0.0
+
+
+def rayleigh_square(balance: Balance, q: Floats, force: Floats | None = None) -> float:
+    """The Ω at which inertia balances the strain of this motion, and the work of the stops' force.
+
+    By default that force is the one of a small motion.
+    """
+    work = _closed_work(balance.model, q) if force is None else (balance.model.at_stops @ q * force).sum()
     return float(((balance.model.stiffness @ q**2).sum() + work) / np.vdot(balance.inertia, q**2))
 
 
@@ -44,26 +57,20 @@ def pressed_square(balance: Balance, q: Floats) -> float:
 
 
 def free_point(balance: Balance, q: Floats, rising: bool = True) -> Point:
-    unknowns, tangent = np.append(q, rayleigh_square(balance, q)), np.append(q if rising else -q, 0.0)
+    """A linear mode at this amplitude. Regularised stops are left out of it."""
+    square = rayleigh_square(balance, q)
+    unknowns = balance.unknowns(q, square) if balance.free_orbits_solve else np.append(q, square)
+    tangent = np.zeros_like(unknowns)
+    tangent[: balance.count] = (q if rising else -q).ravel()
     tangent /= balance.length(tangent, unknowns)
-    return Point(balance, unknowns, tangent, energy=balance.linear_energy(unknowns), is_free=True, error=0.0)
-
-
-def dominant_mode(model: ModalModel, q: Floats) -> slice:
-    """The oscillators of the mode, simple or double, that holds most of a motion."""
-    largest = int(np.argmax((q**2).sum(axis=1)))
-    return next((run for run in model.twins if run.start <= largest < run.stop), slice(largest, largest + 1))
+    energy = balance.linear_energy(unknowns) + _closed_work(balance.model, q) / 2
+    return Point(balance, unknowns, tangent, energy=energy, is_free=True, error=0.0)
 
 
 def nearest_grazing(point: Point) -> Point:
     """The linear mode most like an orbit, as it grazes on its way down."""
-    balance, q = point.equations, np.zeros_like(point.q)
-    mode = dominant_mode(balance.model, point.q)
-    terms = (
-        balance.basis.orders
-        == balance.basis.orders[np.argmax((balance.inertia * point.q**2)[mode].sum(axis=0))]
-    )
-    q[mode, terms] = point.q[mode, terms]
+    balance = point.equations
+    q = nearest_mode(balance.model, balance.basis, point.q)
     return replace(
         free_point(balance, q / reach(balance.model, balance.basis, q), rising=False), is_joined=False
     )
@@ -98,15 +105,18 @@ def first_contact(balance: Balance, grazing: Floats) -> Point:
 
     def pressed(depth: float) -> Floats:
         q = (1 + depth) * grazing
-        return np.append(q, pressed_square(balance, q))
+        return balance.unknowns(q, pressed_square(balance, q))
 
     trial = 1e-4
-    shift = pressed(trial)[-1] / rayleigh_square(balance, grazing) - 1
-    depth = min(trial * (FIRST_SHIFT / max(shift, 1e-16)) ** (2 / 3), 1e-3)  # ω² rises as depth^(3/2)
+    shift = abs(pressed(trial)[balance.count] / rayleigh_square(balance, grazing) - 1)
+    depth = min(trial * (FIRST_SHIFT / max(shift, 1e-16)) ** (2 / 3), 1e-3)  # ω² moves as depth^(3/2)
     for factor in (1.0, 0.1, 10.0, 100.0, 1000.0):
         guess = pressed(factor * depth)
         # A stiff stop raises the frequency and not the amplitude; a resonance does the opposite.
-        for constraint in (on_plane(np.append(0 * grazing, 1.0), guess), at_amplitude(guess[:-1])):
+        for constraint in (
+            on_plane(np.append(0 * grazing, 1.0), guess),
+            at_amplitude(guess[: balance.count]),
+        ):
             if point := corrected(balance, guess, constraint, reach=1e-2):
                 onwards = point if point.energy_rate > 0 else point.reversed()
                 return replace(onwards, is_row=False, is_joined=False)
@@ -124,7 +134,12 @@ def endless_steps(point: Point, rows: int, growth: float) -> Generator[list[Poin
 def landing(point: Point, guess: Floats, step: float) -> Point | None:
     """The grazing orbit of a linear mode, if a step that would lose contact comes down on one."""
     balance = point.equations
-    if point.energy_rate > 0 or reach(balance.model, balance.basis, balance.q(guess)) > 1 + step / 10:
+    if point.energy_rate > 0 or not balance.model.is_linear_at_rest:
+        return None
+    if reach(balance.model, balance.basis, balance.q(guess)) > 1 + step / 10:
         return None
     grazing = nearest_grazing(point)
-    return grazing if distance(point, grazing) < 1.5 * step else None
+    # Beyond a fold just after grazing the energy falls too, but the branch is going away.
+    return (
+        grazing if HEADING * distance(point, grazing) < point.ahead(grazing.unknowns) < 1.5 * step else None
+    )

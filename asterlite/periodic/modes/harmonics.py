@@ -1,19 +1,17 @@
 """Choosing the harmonics along a branch of true contact, to meet a precision."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
-from asterlite.continuation.newton import Constraint, corrected
 from asterlite.periodic.balance.equations import Point
+from asterlite.periodic.balance.true_contact import TrueBalance
 from asterlite.periodic.modes.problem import ModeProblem
 
 FEWEST_HARMONICS, MOST_HARMONICS = 7, 400
-MOST_UNKNOWNS = 640  # coefficients of the stops' motion: the size of the dense matrices
+MOST_UNKNOWNS = 500  # of the dense matrices: the springs of the contact, or else the coefficients
 STEP_MARGIN = 0.7  # of the precision, for the ends of steps, so that rows added between them meet it too
 AIM = 0.25  # of the precision, when harmonics are added, so that it is not done at every step
 LEAST_GROWTH = 1.25
-MOST_FAILURES = 5  # in a row, as harmonics are added
 
 
 def estimate_error(point: Point) -> None:
@@ -30,9 +28,9 @@ def harmonics_needed(problem: ModeProblem, points: list[Point], margin: float = 
         return None
     balance = worst.equations
     harmonics = balance.basis.harmonics
-    most = min(
-        MOST_HARMONICS, harmonics * MOST_UNKNOWNS // (len(balance.model.at_stops) * balance.basis.size)
-    )
+    assert isinstance(balance, TrueBalance)  # no other has an error
+    unknowns = min(balance.springs(worst.unknowns), balance.count)
+    most = min(MOST_HARMONICS, harmonics * MOST_UNKNOWNS // max(unknowns, 1))
     enough = balance.harmonics_for(worst, AIM * method.precision)
     needed = min(max(enough, int(LEAST_GROWTH * harmonics) + 2), 2 * harmonics + 16, most)
     return int(needed) if needed > harmonics + 1 else None
@@ -41,19 +39,6 @@ def harmonics_needed(problem: ModeProblem, points: list[Point], margin: float = 
 def with_harmonics(problem: ModeProblem, point: Point, harmonics: int) -> Point | None:
     """The point with this many harmonics, or a few more if one of them is in resonance just there."""
     return problem.refined(point, harmonics) or problem.refined(point, harmonics + 4)
-
-
-def enriched(problem: ModeProblem, point: Point, holding: Callable[[Point], Constraint]) -> Point | None:
-    """Add by degrees the harmonics that the method asks for, under the constraint that `holding` gives."""
-    fixed, harmonics, failures = problem.method.harmonics, point.equations.basis.harmonics, 0
-    while failures or harmonics < (fixed or FEWEST_HARMONICS) or harmonics_needed(problem, [point]):
-        if harmonics == fixed or failures == MOST_FAILURES:
-            return None
-        harmonics = min(harmonics + harmonics // 3 + 1, fixed or MOST_HARMONICS)
-        guess = problem.adopt(point.orbit(), replace(point.equations.basis, harmonics=harmonics))
-        solved = corrected(guess.equations, guess.unknowns, holding(guess))
-        point, failures = (solved, 0) if solved else (point, failures + 1)
-    return point
 
 
 def precise(problem: ModeProblem, point: Point) -> Point:

@@ -2,17 +2,19 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 
 from asterlite.arrays import Floats
+from asterlite.continuation.levels import Level
 from asterlite.continuation.newton import corrected, on_plane
-from asterlite.periodic.balance.condensation import ModalModel, StructureWithStops, condense
+from asterlite.periodic.balance.condensation import condense
 from asterlite.periodic.balance.equations import Balance, Point
 from asterlite.periodic.balance.fourier import Basis
+from asterlite.periodic.balance.modal_model import ModalModel, StructureWithStops
 from asterlite.periodic.balance.orbit import Orbit
 
 # The points that each step of a continuation adds, in path order.
@@ -38,8 +40,8 @@ class Method(ABC):
     def balance(self, model: ModalModel, basis: Basis) -> Balance: ...
 
     @abstractmethod
-    def steps(self, problem: "ModeProblem", point: Point) -> Steps:
-        """Along the branch from a solved point, for a mode that moves a stop."""
+    def steps(self, problem: "ModeProblem", point: Point, targets: Sequence[Level[Point]]) -> Steps:
+        """Along the branch from a solved point, for a mode that moves a stop. It jumps over no target."""
 
     @abstractmethod
     def row(self, point: Point) -> Orbit:

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby, islice, takewhile
 
-from asterlite.continuation.bifurcations import BRANCH_POINT
-from asterlite.continuation.equations import DeadEnd
+from asterlite.continuation.equations import BRANCH_POINT, DeadEnd
 from asterlite.continuation.newton import corrected
 from asterlite.errors import SolverError, listing, setting
 from asterlite.periodic.balance.equations import Point
@@ -35,7 +34,7 @@ class BranchRecorder:
         self.orbits: list[Orbit] = []
         self._problem, self._criteria, self._targets = problem, criteria, criteria.targets
         self._origin = self._last = origin
-        self._touches = self._has_ended = False
+        self._touches = self._has_ended = self._has_jumped = False
         self._off_the_law: list[Orbit] = []
         self._missed: list[float] = []
         check_bounds(criteria, origin)
@@ -69,15 +68,12 @@ class BranchRecorder:
 
     def _add(self, points: list[Point]) -> None:
         for point in points:
-            passages = [
-                (each, found)
-                for each in self._targets
-                for found in each.passages(self._problem, self._last, point)
-            ]
+            self._has_jumped |= point.follows_jump
+            passages = [(each, found) for each in self._targets for found in each.passages(self._last, point)]
             self._missed += [target.value for target, found in passages if found is None]
             met = [(target, found) for target, found in passages if found]
             for target, found in sorted(met, key=lambda pair: self._position(pair[1], point)):
-                self._add_row(self._precise(found, target), target)
+                self._add_row(found if found is point else self._precise(found, target), target)
                 if target.ends:
                     break
             self._has_ended = any(target.ends for target, _ in passages)
@@ -113,7 +109,8 @@ class BranchRecorder:
                 self.orbits.remove(twin)
         if isinstance(target, Energy):  # to the last digit, so that the row can be looked up by its value
             orbit = replace(orbit, energy=target.value)
-        self.orbits.append(orbit)
+        self.orbits.append(replace(orbit, is_continuous=False) if self._has_jumped else orbit)
+        self._has_jumped = False
         if point.is_off_the_law:
             self._off_the_law.append(orbit)
         self._note_contact(point)
@@ -121,7 +118,9 @@ class BranchRecorder:
     def _note_contact(self, point: Point) -> None:
         if not self._touches:
             least = self._problem.method.felt_from
-            self._touches = reach(point.equations.model, point.equations.basis, point.q) > least
+            model = point.equations.model
+            at_rest = any(each.law.is_closed or each.law.touches_at_rest for each in model.contacts)
+            self._touches = at_rest or reach(model, point.equations.basis, point.q) > least
 
     def _check_end(self, point: Point) -> None:
         if self._criteria.most_energy is None and self._criteria.steps is None and point.energy > RUNAWAY**2:

@@ -5,18 +5,20 @@ continuation of periodic solutions, Journal of Sound and Vibration 324, 2009.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from asterlite.arrays import Floats
-from asterlite.continuation.bifurcations import BRANCH_POINT, located
-from asterlite.continuation.equations import DeadEnd, Newton
+from asterlite.continuation.bifurcations import located
+from asterlite.continuation.equations import BRANCH_POINT, DeadEnd, Newton
+from asterlite.continuation.levels import Level
 from asterlite.continuation.newton import corrected, on_plane
 from asterlite.errors import setting
-from asterlite.periodic.balance.condensation import ModalModel
 from asterlite.periodic.balance.equations import Balance, Point
 from asterlite.periodic.balance.fourier import Basis
+from asterlite.periodic.balance.modal_model import ModalModel
 from asterlite.periodic.balance.orbit import SUSPECTED, Orbit
 from asterlite.periodic.balance.regularised import LawTangent, QuadraticLaw, RegularisedBalance
 from asterlite.periodic.balance.true_contact import TrueBalance
@@ -56,7 +58,7 @@ class SeriesMethod(Method):
             return TrueBalance(model, basis, self.newton)
         return RegularisedBalance(model, basis, self.newton, self.force_harmonics)
 
-    def steps(self, problem: ModeProblem, point: Point) -> Steps:
+    def steps(self, problem: ModeProblem, point: Point, targets: Sequence[Level[Point]]) -> Steps:
         return series_steps(problem, self, point)
 
     def row(self, point: Point) -> Orbit:
@@ -259,6 +261,7 @@ def _rows(
         if np.vdot(start.q[:, balance.basis.orders > 0], end.q[:, balance.basis.orders > 0]) > 0
         else []
     )
+    found = [each for each in found if each.bifurcation]
     along = _balance_of(start).series_weights * terms[1]
     special = {float(along @ (each.unknowns - start.unknowns) / (along @ terms[1])): each for each in found}
     if pole and not any(each.bifurcation == BRANCH_POINT for each in found):

@@ -5,18 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from asterlite.arrays import Floats
-from asterlite.continuation.bifurcations import FOLD
-from asterlite.continuation.equations import Newton
+from asterlite.continuation.equations import FOLD, Newton
 from asterlite.continuation.newton import corrected, on_plane
 from asterlite.errors import InputError, SolverError, setting, warn
-from asterlite.periodic.balance.condensation import ModalModel, StructureWithStops, condense, lone_mode
+from asterlite.periodic.balance.condensation import condense, lone_mode
 from asterlite.periodic.balance.equations import Point
+from asterlite.periodic.balance.equilibrium import contact_response
 from asterlite.periodic.balance.fourier import Basis
+from asterlite.periodic.balance.modal_model import RIGID, ModalModel, StructureWithStops
 from asterlite.periodic.balance.orbit import Orbit
 from asterlite.periodic.balance.true_contact import TrueBalance
+from asterlite.periodic.modes.backbone_search import BackboneSearch
 from asterlite.periodic.modes.grazing import (
     at_amplitude,
-    dominant_mode,
     free_point,
     pressed_square,
     rayleigh_square,
@@ -24,11 +25,14 @@ from asterlite.periodic.modes.grazing import (
 )
 from asterlite.periodic.modes.harmonics import precise
 from asterlite.periodic.modes.problem import Method, ModeProblem
+from asterlite.periodic.modes.small_motions import nearest_mode, rest_modes, with_stops_closed
 from asterlite.periodic.modes.targets import Energy
 from asterlite.periodic.stability.bifurcations import crossing_direction
 
 UNFELT_SHARE = 1e-8  # of a mode's energy in the oscillators that the stops feel
 FOREIGN_SHARE = 1e-3  # of its energy in other modes
+SMALL_ORBIT = 0.01  # of the amplitude asked for, where there is no linear mode to start on;
+SMALL_ENERGIES = 100.0  # and its energy is at least this many times below any that is asked for
 # The steps tried away from a bifurcation, where the equations are singular. The last is for a sharp fold.
 NUDGES = (2e-3, 1e-2, 4e-4, 5e-2, 5e-5)
 
@@ -53,22 +57,30 @@ def from_mode(
     structure: StructureWithStops, method: Method, start: FromMode, most_energy: float
 ) -> tuple[ModeProblem, Point, float | None]:
     """The first point; and, if the amplitude asked for lies further along the branch, its energy."""
-    harmonics = method.first_harmonics
-    model, q = _linear_mode(structure, start, harmonics)
-    problem = ModeProblem(structure, method, model)
-    fundamental = Basis(1, sines=start.quadrature is not None, parity=1)
-    basis = Basis(harmonics, sines=fundamental.sines, parity=1 if model.is_symmetric else None)
+    model, q = _linear_mode(structure, start, method.first_harmonics)
+    problem, whirls = ModeProblem(structure, method, model), start.quadrature is not None
+    if whirls and (model.preload or not model.is_linear_at_rest):
+        raise InputError("a whirl cannot start from a stop that touches at rest.")
+    parity = 1 if model.is_symmetric else None
+    fundamental = Basis(1, sines=whirls, parity=parity)
+    basis = Basis(method.first_harmonics, sines=whirls or model.damping is not None, parity=parity)
     balance = problem.balance(basis)
 
+    q = fundamental.coefficients(Basis(1, sines=whirls, parity=1).spectrum(q))
     kept = _direction_in_contact(model, fundamental, q)
-    whirl_breaks = fundamental.sines and not np.allclose(kept, q, atol=1e-3 * np.linalg.norm(q))
+    whirl_breaks = whirls and not np.allclose(kept, q, atol=1e-3 * np.linalg.norm(q))
     q = basis.coefficients(fundamental.spectrum(q if whirl_breaks else kept))
     if whirl_breaks:
         whirl = _pressed_whirl(problem, basis, q)
         return problem, whirl if start.rising else whirl.reversed(), None
+    if model.damping is not None:
+        q = nearest_mode(model, basis, q)
     amplitude = reach(model, basis, q)
     if start.fitted is not None and amplitude > start.fitted:
         q, amplitude = q * (start.fitted / amplitude), start.fitted
+    if not model.is_linear_at_rest:
+        small = _small_orbit(problem, free_point(balance, SMALL_ORBIT * q), most_energy)
+        return problem, small if start.rising else small.reversed(), None
     if start.rising and (excess := free_point(balance, q).joules / most_energy) > 1:
         q, amplitude = q / np.sqrt(4 * excess), amplitude / np.sqrt(4 * excess)
 
@@ -84,6 +96,16 @@ def from_mode(
     )
 
 
+def _small_orbit(problem: ModeProblem, linear: Point, most_energy: float) -> Point:
+    """Where even the least motion is not linear: a stop just touches at rest, or a ring is closed."""
+    energy, balance = min(linear.joules, most_energy / SMALL_ENERGIES), linear.equations
+    linear = free_point(balance, linear.q * np.sqrt(energy / linear.joules))
+    touches = any(each.law.touches_at_rest for each in balance.model.contacts)
+    if not touches and (point := corrected(balance, linear.unknowns, Energy(energy).constraint(balance))):
+        return precise(problem, point)
+    return BackboneSearch(problem).orbit_at(energy, linear)
+
+
 def _regularised(linear: Point) -> Point | None:
     """The orbit of the same energy. Near grazing the amplitude would pick one badly."""
     balance = linear.equations
@@ -93,18 +115,24 @@ def _regularised(linear: Point) -> Point | None:
 
 def _linear_mode(structure: StructureWithStops, start: FromMode, harmonics: int) -> tuple[ModalModel, Floats]:
     """The model, and the mode's coefficients on cos θ and, for a whirl, on sin θ."""
-    model, pencil = condense(structure, start.omega, harmonics * start.omega), structure.pencil
+    pencil, omega = structure.pencil, _typical_omega(structure, start)
+    model = condense(structure, omega, harmonics * omega)
     shapes = np.column_stack([start.motion] if start.quadrature is None else [start.motion, start.quadrature])
     q = model.coordinates(pencil, shapes)
     whole = 2 * model.shift * np.einsum("ij,ij->j", shapes, pencil.mass @ shapes) / model.energy_unit
     if start.quadrature is None and (q**2).sum() < UNFELT_SHARE * whole[0]:
-        return lone_mode(structure, start.motion), np.array([[np.sqrt(0.5)]])
+        return lone_mode(structure, start.motion, model), np.array([[np.sqrt(0.5)]])
 
-    mode, pure = dominant_mode(model, q[:, :1]), np.zeros_like(q)
-    pure[mode] = q[mode]
-    foreign = ((q - pure) ** 2).sum(axis=0) > FOREIGN_SHARE * whole
-    if foreign[0] or abs(model.omegas[mode.start] / start.omega - 1) > FOREIGN_SHARE:
+    for closed in (0.0, 1.0):  # the mode may be given with the closed stops as springs
+        modes = rest_modes(model, closed)
+        pure = modes.part(mode := modes.dominant(q[:, :1]), q)
+        foreign = ((q - pure) ** 2).sum(axis=0) > FOREIGN_SHARE * whole
+        if not foreign[0] and abs(np.sqrt(modes.squares[mode.start]) - start.omega / omega) <= FOREIGN_SHARE:
+            break
+    else:
         raise InputError("the starting mode is not a mode of these matrices.")
+    if model.preload and start.quadrature is None:
+        return _closed_mode(structure, model, pure if closed else with_stops_closed(model, pure), harmonics)
     if start.quadrature is not None:
         first, second = pure.T
         second -= first * (first @ second) / (first @ first)
@@ -116,16 +144,41 @@ def _linear_mode(structure: StructureWithStops, start: FromMode, harmonics: int)
     return model, pure / np.sqrt(2)
 
 
+def _typical_omega(structure: StructureWithStops, start: FromMode) -> float:
+    """The mode's own; or, for a rigid body, that which the closed stops would give it."""
+    closed = contact_response(structure.stops, 0 * start.motion)[1]
+    mass = start.motion @ (structure.pencil.mass @ start.motion)
+    square = start.motion @ (closed @ start.motion) / mass
+    if start.omega > np.sqrt(RIGID * square):
+        return start.omega
+    if not square > 0:
+        raise InputError("this mode does not vibrate. Start from one of positive frequency.")
+    return float(np.sqrt(square))
+
+
+def _closed_mode(
+    structure: StructureWithStops, model: ModalModel, q: Floats, harmonics: int
+) -> tuple[ModalModel, Floats]:
+    """The closed stops may have raised the frequency so far that the model needs more modes."""
+    modes = rest_modes(model)
+    highest = harmonics * model.omega * np.sqrt(modes.squares[modes.dominant(q).start])
+    if not model.resolves(highest):
+        shape, model = model.shapes @ q, condense(structure, model.omega, highest)
+        modes, q = rest_modes(model), model.coordinates(structure.pencil, shape)
+    return model, modes.part(modes.dominant(q), q)
+
+
 def _direction_in_contact(model: ModalModel, fundamental: Basis, q: Floats) -> Floats:
     """Any mix of a double mode is a mode, but contact keeps only one that its force does not turn."""
-    mode = dominant_mode(model, q)
-    if mode.stop - mode.start == 1:
+    mode = rest_modes(model, 0.0).dominant(q)
+    if mode.stop - mode.start == 1 or model.preload or not reach(model, fundamental, q):
         return q
     balance = TrueBalance(model, fundamental, Newton())
     for _ in range(500):
         pressed = q * (1.0001 / reach(model, fundamental, q))
         turned = np.zeros_like(q)
         turned[mode] = model.at_stops[:, mode].T @ balance.contact_at(np.append(pressed, 1.0)).force
+        turned[:, fundamental.orders == 0] = 0.0
         turned *= np.linalg.norm(q) / np.linalg.norm(turned)
         if np.linalg.norm(turned - q) < 1e-5 * np.linalg.norm(q):
             break
@@ -162,19 +215,19 @@ def from_orbit(
     harmonics = method.harmonics or max(orbit.basis.harmonics, method.first_harmonics)
     if orbit.model.shapes.shape[0] != structure.pencil.size:
         raise InputError("the orbit was computed on another model, or under other supports.")
-    model = (
-        condense(structure, orbit.model.omega, harmonics * orbit.omega)
-        if orbit.model.contacts
-        else orbit.model
-    )
+    model = condense(structure, orbit.model.omega, harmonics * orbit.omega)
+    if not orbit.model.contacts:
+        model = lone_mode(structure, orbit.model.shapes[:, 0], model)
     problem = ModeProblem(structure, method, model)
-    origin = problem.adopt(orbit, replace(orbit.basis, harmonics=harmonics))
+    sines = orbit.basis.sines or model.damping is not None
+    origin = problem.adopt(orbit, replace(orbit.basis, harmonics=harmonics, sines=sines))
     balance = origin.equations
-    if balance.free_orbits_solve and (not model.contacts or reach(model, balance.basis, origin.q) < 1 + 1e-9):
-        q = np.zeros_like(origin.q)
-        mode, terms = dominant_mode(model, origin.q), balance.basis.orders == orbit.dominant_harmonic
-        q[mode, terms] = origin.q[mode, terms]
-        free = free_point(balance, q, start.rising)
+    if (
+        balance.free_orbits_solve
+        and model.is_linear_at_rest
+        and reach(model, balance.basis, origin.q) < 1 + 1e-9
+    ):
+        free = free_point(balance, nearest_mode(model, balance.basis, origin.q), start.rising)
         return problem, free, free
 
     if start.switching:

@@ -9,11 +9,9 @@ import numpy as np
 from asterlite.continuation.arcs import Jump
 from asterlite.continuation.levels import Level
 from asterlite.continuation.newton import Constraint
-from asterlite.periodic.balance.equations import Balance, Point
+from asterlite.periodic.balance.equations import Balance, Point, at_energy
 from asterlite.periodic.balance.fourier import TURN
 from asterlite.periodic.modes.grazing import free_point
-from asterlite.periodic.modes.harmonics import enriched
-from asterlite.periodic.modes.problem import ModeProblem
 
 FAR = 0.2  # no step goes this far beyond both its ends, unless it passes through zero amplitude
 
@@ -22,7 +20,7 @@ FAR = 0.2  # no step goes this far beyond both its ends, unless it passes throug
 class Target(Level[Point]):
     ends: bool = False  # the branch
 
-    def passages(self, problem: ModeProblem, start: Point, end: Point) -> list[Point | None]:
+    def passages(self, start: Point, end: Point) -> list[Point | None]:
         """The solved points at this value after `start`, up to `end`; None for one that is not found."""
         before, after = self.excess(start), self.excess(end)
         is_far = min(before, after) > FAR or max(before, after) < -FAR
@@ -30,16 +28,18 @@ class Target(Level[Point]):
             return []
         if after == 0:
             return [end] if before else []
+        if end.follows_jump:  # the steps have sought this value, and would have made a point of it
+            return [None] if before * after < 0 else []
         if start.is_free and end.is_free:
             scale = math.sqrt(self.value / self.measure(end)) if before * after < 0 else None
             return [free_point(end.equations, scale * end.q, end.energy_rate > 0)] if scale else []
         if end.is_joined and start.equations is end.equations:
             with suppress(Jump):
                 return [*self.on_arc(start, end)]
-        return [self._across_gap(problem, start, end)] if before * after < 0 else []
+        return [self._across_gap(start, end)] if before * after < 0 else []
 
-    def _across_gap(self, problem: ModeProblem, start: Point, end: Point) -> Point | None:
-        """Where no arc joins two points: of the orbits reached from each, the nearer to their chord."""
+    def _across_gap(self, start: Point, end: Point) -> Point | None:
+        """Where two close points solve different equations: of the orbits reached from each, the nearer to their chord."""
         share = self.excess(start) / (self.excess(start) - self.excess(end))
 
         def aside(point: Point) -> float:
@@ -50,20 +50,10 @@ class Target(Level[Point]):
             return math.hypot(point.joules / energy - 1, point.omega / omega - 1)
 
         found = [self.reached_from(origin) for origin in (start, end) if not origin.is_free]
-        if problem.method.steps_over_tongues:
-            found.append(self._anew(problem, start if end.is_free else end))
         if (point := min(filter(None, found), key=aside, default=None)) is None:
             return None
         onwards = point.energy_rate * (end.joules - start.joules) > 0
         return replace(point if onwards else point.reversed(), is_joined=False)
-
-    def _anew(self, problem: ModeProblem, near: Point) -> Point | None:
-        """From the orbit of one harmonic, which has no tongue."""
-        orbit = near.orbit()
-        rough = self.reached_from(
-            problem.adopt(orbit, replace(orbit.basis, harmonics=orbit.dominant_harmonic))
-        )
-        return rough and enriched(problem, rough, lambda guess: self.constraint(guess.equations))
 
 
 class Energy(Target):
@@ -74,8 +64,7 @@ class Energy(Target):
         return point.energy_rate * point.equations.model.energy_unit
 
     def constraint(self, balance: Balance) -> Constraint:
-        value = self.value / balance.model.energy_unit
-        return lambda at: (balance.energy_gradient(at.unknowns) / value, at.energy / value - 1)
+        return at_energy(balance, self.value)
 
 
 class Frequency(Target):

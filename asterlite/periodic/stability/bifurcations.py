@@ -38,12 +38,8 @@ def crossing_direction(point: Point, broken: int) -> tuple[Basis, Floats]:
     balance = point.equations
     bases = (balance.basis, *balance.basis.complements)
     basis, contact = bases[min(broken, len(bases) - 1)], balance.contact_at(point.unknowns)
-    matrix = (
-        balance.complement_matrix(point.unknowns, basis)
-        if broken
-        else balance.bordered(point.unknowns, point.normal)
-    )
-    if contact is None or not matrix.factorise(contact.stiffness(basis)):
+    matrix = contact and balance.tangent_matrix(point.unknowns, contact, basis, point.normal)
+    if matrix is None or not matrix.factorise():
         raise SolverError("The other branch cannot be told from the first at this point.")
     vector = np.random.default_rng(0).standard_normal((len(balance.model.mass), basis.size))
     for _ in range(4):  # inverse iteration

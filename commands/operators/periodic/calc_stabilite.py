@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from asterlite.periodic.stability.floquet import multipliers
+from asterlite.errors import listing, warn
+from asterlite.periodic.stability.verdict import verdict
 from asterlite.progress import long_solve
 
-from ...concepts.periodic import NonlinearMode, orbits_of, rows_numbered
+from ...concepts.periodic import STABLE_WITHIN, NonlinearMode, orbits_of, rows_numbered
 from ...concepts.table import Table, column_of
 from ...syntax import (
     INFO,
@@ -31,7 +32,12 @@ from ...syntax import (
         "How a perturbation is carried over one period.",
         When(
             equals("SCHEMA", "NEWMARK"),
-            NB_INST=Size("The steps in a period.", at_least=1, bytes=100, default=1000),
+            NB_INST=Size(
+                "The steps in a period. If it is left out, they are refined where their error matters.",
+                at_least=1,
+                bytes=100,
+                default=1000,
+            ),
         ),
         SCHEMA=Choice(
             "By Newmark's scheme, or by matrix exponentials between the instants of contact.",
@@ -41,7 +47,7 @@ from ...syntax import (
         implied=True,
     ),
     TOLERANCE=Real(
-        "By how much a stable orbit's multipliers may exceed 1 in modulus.", at_least=0, default=1e-2
+        "By how much a stable orbit's multipliers may exceed 1 in modulus.", at_least=0, default=STABLE_WITHIN
     ),
     FILTRE=Factor(
         "The rows to judge. By default, all.",
@@ -68,14 +74,27 @@ def CALC_STABILITE(keywords: Keywords) -> NonlinearMode:
     rows = _chosen_rows(table, keywords.FILTRE)
     verdicts = verdicts or ["NON_EVALUE"] * len(orbits)
     largest = table.numbers("MULT_MAX").copy() if "MULT_MAX" in table.frame else np.full(len(orbits), np.nan)
-    with long_solve() as progress:
+    scheme, doubtful = keywords.SCHEMA_TEMPS, []
+    with long_solve() as progress, np.errstate(all="ignore"):
         for done, row in enumerate(rows):
             if progress.interrupted:
                 break
             progress.report(done / len(rows))
-            values, _ = multipliers(orbits[row].orbit, keywords.SCHEMA_TEMPS.NB_INST)
-            largest[row] = abs(values[0]) if len(values) else 1.0
-            verdicts[row] = "STABLE" if largest[row] <= 1 + max(keywords.TOLERANCE, 1e-12) else "INSTABLE"
+            orbit = orbits[row].orbit
+            found = verdict(orbit, keywords.TOLERANCE, scheme.NB_INST, may_refine=not scheme.given("NB_INST"))
+            largest[row], verdicts[row] = found.largest, "STABLE" if found.is_stable else "INSTABLE"
+            if not (found.is_sure or orbit.bifurcation):
+                doubtful.append(table.cells("NUME_ORDRE")[row])
+    if doubtful:
+        advice = (
+            "Raise NB_INST or leave it out"
+            if scheme.given("NB_INST")
+            else "Lower PRECISION, or add harmonics"
+        )
+        warn(
+            f"The multipliers' error could change the verdict on {len(doubtful)} of {len(rows)} rows: "
+            f"NUME_ORDRE {listing(doubtful)}. {advice}."
+        )
 
     frame = table.frame.assign(STABILITE=column_of(verdicts), MULT_MAX=largest)
     return NonlinearMode(frame, title=table.title).with_frame(frame if keywords.reuse else frame.iloc[rows])

@@ -5,18 +5,14 @@ from typing import Any
 import numpy as np
 
 from asterlite.arrays import Floats
-from asterlite.continuation.bifurcations import BRANCH_POINT
+from asterlite.continuation.equations import BRANCH_POINT
 from asterlite.elements.components import TRANSLATIONS
 from asterlite.errors import listing, warn
-from asterlite.modal.pencil import Pencil
-from asterlite.periodic.balance.condensation import StructureWithStops
 from asterlite.periodic.balance.fourier import TURN
+from asterlite.periodic.balance.modal_model import StructureWithStops
 from asterlite.periodic.modes.branch import nonlinear_mode
 from asterlite.periodic.modes.start import FromMode, FromOrbit
-from asterlite.system.system import System
 
-from ...concepts import roles
-from ...concepts.matrix import AssembledMatrix
 from ...concepts.modes import Modes, StaticModes
 from ...concepts.periodic import BIFURCATION_TYPES, NonlinearMode, PeriodicOrbit, orbits_of, rows_numbered
 from ...concepts.table import Table, frame_of_columns, stacked
@@ -37,17 +33,15 @@ from ...syntax import (
 )
 from ..shared.matrices import read_matrices
 from .resolution import CONTINUATION, read_criteria, read_method
-from .stops import CHOC, read_stops
+from .stops import CHOC, typical_gap
+from .structure import DAMPINGS, STRUCTURE, check_regularisable, read_structure, structure_of_restart
 
 
 @command(
+    STRUCTURE,
     CONTINUATION,
     SOLVEUR,
     INFO,
-    MATR_RIGI=Instance(
-        "The stiffness, without the stops.", of=AssembledMatrix, role=roles.STIFFNESS, required=True
-    ),
-    MATR_MASS=Instance("The mass.", of=AssembledMatrix, role=roles.MASS, required=True),
     ETAT_INIT=Factor(
         "Where the branch starts.",
         exactly_one("MODE_LINE", "MODE_NON_LINE"),
@@ -81,7 +75,7 @@ from .stops import CHOC, read_stops
     resume="reuse={name}, ETAT_INIT=_F(MODE_NON_LINE={name}, NUME_ORDRE=its last row) and no CHOC",
 )
 def MODE_NON_LINE(keywords: Keywords) -> NonlinearMode:
-    """Compute a nonlinear mode of an undamped structure between elastic stops.
+    """Compute a nonlinear mode of a structure between elastic stops.
 
     The table has a row for each periodic orbit, in path order, with its FREQUENCE and its ENERGIE.
     Its `plot()` is the frequency-energy plot. With `reuse`, the new rows follow the old ones.
@@ -97,38 +91,36 @@ def MODE_NON_LINE(keywords: Keywords) -> NonlinearMode:
     if earlier is None:
         if not keywords.CHOC:
             raise keywords.error("CHOC", "a start from MODE_LINE needs at least one stop.")
-        stops, described = read_stops(keywords.CHOC, keywords.MATR_RIGI)
-        start, follows = _from_mode(keywords), True
+        structure, described, rest = read_structure(keywords, origin.system)
+        start, follows = _from_mode(keywords, structure), True
     else:
         source, start = _from_row(keywords)
-        stops, described = source.orbit.model.stops, source.stops
+        structure, described, rest = (
+            structure_of_restart(keywords, origin.system, source),
+            source.stops,
+            source.rest,
+        )
         follows = source is orbits_of(earlier)[-1]
-    branch = nonlinear_mode(
-        StructureWithStops(_pencil(keywords, origin.system), stops), start, method, criteria
-    )
+    if keywords.RESOLUTION.METHODE == "EHMAN":
+        check_regularisable(keywords, structure, rest is not None)
+    branch = nonlinear_mode(structure, start, method, criteria)
     for warning in branch.warnings:
         warn(warning)
 
     session = current_session()
-    orbits = [PeriodicOrbit(orbit, origin, described) for orbit in branch.orbits]
+    orbits = [
+        PeriodicOrbit(orbit, origin, described, rest=rest, damping=structure.damping)
+        for orbit in branch.orbits
+    ]
     orbits[0].follows = follows
     for concept in (described, *orbits):
         concept.name = concept.name or session.next_concept_name()
-    table = _table(orbits, earlier)
+    has_damping = structure.damping is not None or bool(keywords.given(*DAMPINGS))
+    table = _table(orbits, earlier, has_damping, is_appended=keywords.reuse is not None and follows)
     return table if keywords.reuse is None else table.with_frame(stacked([earlier.frame, table.frame]))
 
 
-def _pencil(keywords: Keywords, system: System) -> Pencil:
-    stiffness, mass, _ = system.reduced()
-    for name, matrix in (("MATR_RIGI", stiffness), ("MATR_MASS", mass)):
-        if not matrix.shape[0]:
-            raise keywords.error(name, "every dof is blocked, so nothing can move.")
-        if np.iscomplexobj(matrix) or abs(matrix - matrix.T).max() > 1e-10 * abs(matrix).max():
-            raise keywords.error(name, "must be real and symmetric: a nonlinear mode conserves its energy.")
-    return Pencil(stiffness, mass, system.describe_unknown)
-
-
-def _from_mode(keywords: Keywords) -> FromMode:
+def _from_mode(keywords: Keywords, structure: StructureWithStops) -> FromMode:
     initial, stiffness = keywords.ETAT_INIT, keywords.MATR_RIGI
     modes, dofs = initial.MODE_LINE, stiffness.dofs
     if isinstance(modes, StaticModes) or "FREQ" not in modes.parameters:
@@ -141,7 +133,8 @@ def _from_mode(keywords: Keywords) -> FromMode:
     def mode(name: str) -> tuple[float, Floats]:
         with initial.about(name):
             record = int(modes.find_records("NUME_ORDRE", initial[name])[0])
-        if not (frequency := float(modes.parameters["FREQ"][record])) > 0:
+        frequency = max(float(modes.parameters["FREQ"][record]), 0.0)
+        if not (frequency or any(stop.law.is_closed for stop in structure.stops)):
             raise initial.error(name, "this mode does not vibrate. Start from one of positive frequency.")
         shape = modes.series("DEPL").at(record)
         translations = abs(shape[np.isin(np.array(dofs.components)[dofs.component_of], TRANSLATIONS)])
@@ -150,7 +143,7 @@ def _from_mode(keywords: Keywords) -> FromMode:
             if translations.max(initial=0.0) > 1e-9 * abs(shape).max()
             else abs(shape).max()
         )
-        amplitude = initial.COEF_AMPL * max(stop.JEU for stop in keywords.CHOC)
+        amplitude = initial.COEF_AMPL * typical_gap(keywords.CHOC)
         return frequency, shape[stiffness.constraints.free] * (amplitude / largest)
 
     frequency, motion = mode("NUME_ORDRE")
@@ -175,9 +168,9 @@ def _from_row(keywords: Keywords) -> tuple[PeriodicOrbit, FromOrbit]:
         raise initial.error(
             "MODE_NON_LINE", "this table was computed on another model, or under other supports."
         )
-    if idle := keywords.given("CHOC") + ["COEF_AMPL"] * (initial.COEF_AMPL != 1):
+    if idle := keywords.given("CHOC", "CHARGE_STAT") + ["COEF_AMPL"] * (initial.COEF_AMPL != 1):
         warn(
-            f"A restart takes its stops and its amplitude from the table, so it ignores {' and '.join(idle)}."
+            f"A restart takes its stops, its load and its amplitude from the table, so it ignores {' and '.join(idle)}."
         )
 
     switching = initial.BRANCHE == "BIFURQUEE"
@@ -191,11 +184,15 @@ def _from_row(keywords: Keywords) -> tuple[PeriodicOrbit, FromOrbit]:
     return source, FromOrbit(source.orbit, initial.DIR_EVOLUTION < 0, switching)
 
 
-def _table(concepts: list[PeriodicOrbit], earlier: Table | None) -> NonlinearMode:
+def _table(
+    concepts: list[PeriodicOrbit], earlier: Table | None, has_damping: bool, is_appended: bool
+) -> NonlinearMode:
+    """`is_appended` if these rows will follow the one that they start from."""
     orbits, count = [concept.orbit for concept in concepts], len(concepts)
     first = 1 if earlier is None else max(earlier.cells("NUME_ORDRE")) + 1
     restart = max(earlier.cells("NUME_REPRISE")) + 1 if earlier and "NUME_REPRISE" in earlier.frame else 0
     errors = np.array([orbit.error for orbit in orbits])
+    continuous = [orbit.is_continuous and (row > 0 or is_appended) for row, orbit in enumerate(orbits)]
     columns: dict[str, Any] = {
         "NUME_ORDRE": np.arange(first, first + count),
         "FREQUENCE": [orbit.frequency for orbit in orbits],
@@ -211,5 +208,9 @@ def _table(concepts: list[PeriodicOrbit], earlier: Table | None) -> NonlinearMod
         "TYPE_OBJET": ["MODE_MECA"] * count,
         "NOM_SD": concepts,
         "CARA_CHOC": [concept.stops for concept in concepts],
+        **({"AMOR_REDUIT": np.nan_to_num([orbit.damping_ratio for orbit in orbits])} if has_damping else {}),
+        "PART_FONDAMENTAL": [orbit.kinetic_shares[1] for orbit in orbits],
+        "FORCE_MAX": [orbit.largest_force() for orbit in orbits],
+        "CONTINU": ["OUI" if each else "NON" for each in continuous],
     }
     return NonlinearMode(frame_of_columns(columns))

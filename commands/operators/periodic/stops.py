@@ -4,35 +4,39 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+from scipy import linalg, sparse
+
+from asterlite.arrays import Floats
 from asterlite.elements.components import TRANSLATIONS
 from asterlite.errors import InputError, warn
-from asterlite.periodic.balance.condensation import Stop
 from asterlite.periodic.balance.laws.law import ContactLaw
 from asterlite.periodic.balance.laws.ring import Ring
 from asterlite.periodic.balance.laws.walls import TwoWalls, Wall
+from asterlite.periodic.balance.modal_model import Stop
+from asterlite.structure.dofs import DofMap
 
 from ...concepts.matrix import AssembledMatrix
 from ...concepts.table import Table, frame_of_rows
-from ...syntax import Choice, Factor, Keywords, Real, When, equals
+from ...syntax import Choice, Factor, Keywords, Real, When, equals, exactly_one
 from ..shared.selection import one_node, single_node
 
 
-def _ring(stop: Keywords) -> Ring:
-    if stop.NOM_CMP[0] == stop.NOM_CMP[1]:
-        raise stop.error("NOM_CMP", f"a ring needs two different components, got {stop.NOM_CMP[0]} twice.")
-    x, y = (stop.ORIG_OBST[TRANSLATIONS.index(name)] / stop.JEU for name in sorted(stop.NOM_CMP))
-    if math.hypot(x, y) >= 1:
+def _ring(stop: Keywords, axes: Floats, unit: float) -> Ring:
+    x, y = axes @ stop.ORIG_OBST
+    if math.hypot(x, y) > stop.JEU * (1 + 1e-12):
         raise stop.error(
             "ORIG_OBST",
-            f"the ring's centre is {math.hypot(x, y) * stop.JEU:g} from the node, so with JEU={stop.JEU:g} "
+            f"the ring's centre is {math.hypot(x, y):g} from the node, so with JEU={stop.JEU:g} "
             "the node at rest is not inside the ring. ORIG_OBST is an offset, not a position.",
         )
-    return Ring((x, y))
+    return Ring((float(x) / unit, float(y) / unit), stop.JEU / unit)
 
 
-LAWS: dict[str, Callable[[Keywords], ContactLaw]] = {
-    "PLAN": lambda _: Wall(),
-    "BI_PLAN": lambda _: TwoWalls(),
+# From a stop's keywords, its axes and its unit of length.
+LAWS: dict[str, Callable[[Keywords, Floats, float], ContactLaw]] = {
+    "PLAN": lambda stop, _, unit: Wall(stop.JEU / unit),
+    "BI_PLAN": lambda stop, _, unit: TwoWalls(stop.JEU / unit),
     "CERCLE": _ring,
 }
 
@@ -48,19 +52,22 @@ class _Obstacle(Choice):
 CHOC = Factor(
     "An elastic stop, without friction. A restart takes its stops from the table.",
     one_node("The node that meets it"),
+    one_node("The node that bears it, if that moves too", suffix="_2", required=False),
+    exactly_one("NOM_CMP", "DIRECTION"),
     When(
         equals("OBSTACLE", "PLAN", "BI_PLAN"),
-        NOM_CMP=Choice("The direction of the gap.", among=TRANSLATIONS, count=1, required=True),
+        NOM_CMP=Choice("The direction of the gap.", among=TRANSLATIONS, count=1),
     ),
     When(
         equals("OBSTACLE", "CERCLE"),
-        NOM_CMP=Choice("The plane of the ring.", among=TRANSLATIONS, count=2, required=True),
+        NOM_CMP=Choice("The plane of the ring.", among=TRANSLATIONS, count=2),
         ORIG_OBST=Real("The offset of the ring's centre from the node.", count=3, default=(0.0, 0.0, 0.0)),
     ),
     OBSTACLE=_Obstacle(
         "One wall at +JEU, two at ±JEU, or a ring of radius JEU.", among=tuple(LAWS), required=True
     ),
-    JEU=Real("The gap.", above=0, required=True),
+    DIRECTION=Real("In place of NOM_CMP: the direction of the gap, or the axis of the ring.", count=3),
+    JEU=Real("The gap. With SANS_REGUL it may be 0; and for PLAN negative, an interference.", required=True),
     RIGI_NOR=Real("The stop's stiffness.", above=0, required=True),
     PARA_REGUL=Real(
         "With EHMAN, how much the onset of contact is rounded. It has no unit.", above=0, default=0.005
@@ -69,32 +76,76 @@ CHOC = Factor(
 )
 
 
+def typical_gap(occurrences: tuple[Keywords, ...]) -> float:
+    """The largest gap or interference; or the unit of length, if every stop just touches."""
+    return max(abs(stop.JEU) for stop in occurrences) or 1.0
+
+
+def _axes(stop: Keywords) -> Floats:
+    """The directions in which a stop acts, as rows."""
+    if stop.NOM_CMP:
+        if len(set(stop.NOM_CMP)) < len(stop.NOM_CMP):
+            raise stop.error(
+                "NOM_CMP", f"a ring needs two different components, got {stop.NOM_CMP[0]} twice."
+            )
+        return np.eye(3)[sorted(map(TRANSLATIONS.index, stop.NOM_CMP))]
+    if not any(stop.DIRECTION):
+        raise stop.error("DIRECTION", "must not be null.")
+    direction = np.array(stop.DIRECTION) / linalg.norm(stop.DIRECTION)
+    if stop.OBSTACLE != "CERCLE":
+        return direction[None]
+    nearest = np.eye(3)[np.argmin(abs(direction))]
+    first = nearest - (nearest @ direction) * direction
+    return np.array([first, np.cross(direction, first)]) / linalg.norm(first)
+
+
+def _motion(stop: Keywords, axes: Floats, node: int, dofs: DofMap) -> sparse.csr_array:
+    """A node's displacements along the axes, from the dofs."""
+    used = np.flatnonzero(axes.any(axis=0))
+    with stop.about("NOM_CMP" if stop.NOM_CMP else "DIRECTION"):
+        places = [dofs.dof(node, TRANSLATIONS[each]) for each in used]
+    return sparse.csr_array(axes[:, used]) @ sparse.eye_array(dofs.size, format="csr")[places]
+
+
 def read_stops(
-    occurrences: tuple[Keywords, ...], stiffness: AssembledMatrix
+    occurrences: tuple[Keywords, ...], stiffness: AssembledMatrix, imposed: Floats
 ) -> tuple[tuple[Stop, ...], Table]:
+    """`imposed` is the displacement of every dof that the supports impose while the unknowns are null."""
     mesh, stops, rows = stiffness.mesh.mesh, [], []
     for number, stop in enumerate(occurrences, 1):
-        node, law = single_node(stop, mesh), LAWS[stop.OBSTACLE](stop)
-        with stop.about("NOM_CMP"):
-            dofs = [stiffness.dofs.dof(node, each) for each in sorted(stop.NOM_CMP)]
-        motion, name = stiffness.constraints.basis[dofs], str(mesh.node_names[node])
-        if not motion.count_nonzero():
-            warn(f"Node {name} is blocked in {' and '.join(stop.NOM_CMP)}, so it never meets stop {number}.")
-        stops.append(Stop(law, motion, stop.JEU, stop.RIGI_NOR, stop.PARA_REGUL))
+        if stop.JEU < 0 and stop.OBSTACLE != "PLAN":
+            raise stop.error("JEU", f"only a PLAN can be pressed in by a negative gap, got {stop.JEU:g}.")
+        node, axes, unit = single_node(stop, mesh), _axes(stop), abs(stop.JEU) or typical_gap(occurrences)
+        law = LAWS[stop.OBSTACLE](stop, axes, unit)
+        motion, name = _motion(stop, axes, node, stiffness.dofs), str(mesh.node_names[node])
+        extras: dict[str, Any] = dict(
+            zip(("DIRECTION_X", "DIRECTION_Y", "DIRECTION_Z"), stop.DIRECTION, strict=False)
+        )
+        if stop.NOEUD_2 or stop.GROUP_NO_2:
+            if (second := single_node(stop, mesh, "_2")) == node:
+                raise stop.error(None, f"a stop between two nodes needs different ones, got {name} twice.")
+            motion = motion - _motion(stop, axes, second, stiffness.dofs)
+            extras["NOEUD_CHOC_2"] = str(mesh.node_names[second])
+        if not (free := motion @ stiffness.constraints.basis).count_nonzero():
+            directions = " and ".join(stop.NOM_CMP) or "that direction"
+            warn(f"Node {name} is blocked in {directions}, so it never meets stop {number}.")
+        stops.append(Stop(law, free, unit, stop.RIGI_NOR, stop.PARA_REGUL).moved(motion @ imposed))
+        names = stop.NOM_CMP or (("DN",) if law.components == 1 else ("D1", "D2"))
         x, y, z = stop.ORIG_OBST or (0.0, 0.0, 0.0)
         rows.append(
             {
                 "NUME_CHOC": number,
                 "TYPE_CHOC": stop.OBSTACLE,
                 "NOEUD_CHOC": name,
-                "NOM_CMP_1": stop.NOM_CMP[0],
-                "NOM_CMP_2": stop.NOM_CMP[1] if law.components == 2 else None,
+                "NOM_CMP_1": names[0],
+                "NOM_CMP_2": names[1] if law.components == 2 else None,
                 "RIGI_NOR": stop.RIGI_NOR,
                 "PARA_REGUL": stop.PARA_REGUL,
                 "JEU": stop.JEU,
                 "ORIG_OBST_X": x,
                 "ORIG_OBST_Y": y,
                 "ORIG_OBST_Z": z,
+                **extras,
             }
         )
     return tuple(stops), Table(frame_of_rows(rows))

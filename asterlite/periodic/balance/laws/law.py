@@ -1,47 +1,35 @@
 """What a contact law provides.
 
-A law has no units: its displacement x is counted in gaps, and its force in stiffness × gap. Its
-`softness` ε rounds the corner at which contact begins; 0 is true contact. Its potential is convex.
-Motions are arrays (components, instants).
+A law has no units: its displacement x is counted in gaps, from the node's place at rest, and its force in
+stiffness × gap. Its `softness` ε rounds the corner at which contact begins; 0 is true contact. Its potential
+is convex. Motions are arrays (components, instants), or (components, stops, instants) in `penetrations`.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import cache
-from typing import ClassVar, NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
-from asterlite.arrays import Complexes, Floats
-from asterlite.periodic.balance.crossings import positive_arcs
-from asterlite.periodic.balance.fourier import TURN, Basis, values_at, weighted_spectra
+from asterlite.arrays import Floats
 
-GAUSS_POINTS = 32
-SPARE_HARMONICS = 24  # that a law adds to those of the motion
-PANEL_PHASE = 56.0  # the radians of its fastest harmonic that one panel of Gauss points integrates exactly
+TOUCHING = 1e-12  # a node that rests this near its obstacle, in gaps, touches it
 
 # A sum of products that must vanish. Each factor is a linear form of (1, x…, the law's variables…).
 Equation: TypeAlias = Sequence[tuple[Floats, Floats]]
-# For each side of an obstacle, the phases at which contact starts, ends, starts, ends…
-Arcs: TypeAlias = list[list[float]]
 
 
 class Response(NamedTuple):
     force: Floats  # (components, instants)
     stiffness: Floats  # (components, components, instants)
-    potential: Floats  # (instants,), from x = 0
-
-
-class Moments(NamedTuple):
-    """Spectra of ½ xᵀ·stiffness·x − offsetᵀx + constant, which fits the potential at each instant."""
-
-    stiffness: Complexes  # (components, components, harmonics + 1)
-    offset: Complexes  # (components, harmonics + 1)
-    constant: float  # its mean
+    potential: Floats  # (instants,), null where the node is free; if regularised, at x = 0
 
 
 class ContactLaw(ABC):
+    """A subclass is a frozen dataclass. It is regularised only if the node is free at rest, within a gap of 1."""
+
     components: ClassVar[int] = 1
+    sides: ClassVar[tuple[float, ...]] = (1.0,)  # of the obstacle, each of which has its own penetration
     # For each variable of the quadratic form, whether it changes sign with x. The forces come first.
     odd_variables: ClassVar[tuple[bool, ...]]
     largest_softness: ClassVar[float] = np.inf
@@ -57,13 +45,22 @@ class ContactLaw(ABC):
         """The generator of the rotations of x that leave the law unchanged; zero if there is none."""
         return np.zeros((self.components, self.components))
 
+    @property
     @abstractmethod
-    def reach(self, x: Floats) -> Floats:
-        """The share of the way from 0 to the obstacle that x covers."""
+    def clearance(self) -> float:
+        """From the node at rest to the nearest point of the obstacle. It is negative if the stop is closed."""
 
     @abstractmethod
-    def penetrations(self, x: Floats, rate: Floats) -> list[tuple[Floats, Floats]]:
-        """For each side, a smooth function that is positive in contact, and its rate."""
+    def seen_from(self, x: Floats) -> Self:
+        """The same obstacle, for a node that rests at x (components,)."""
+
+    @abstractmethod
+    def reach(self, x: Floats) -> Floats:
+        """The share that x covers of the way to where the stop closes, or opens. It must not touch at rest."""
+
+    @abstractmethod
+    def penetrations(self, x: Floats, rate: Floats) -> tuple[Floats, Floats]:
+        """A smooth function that is positive in contact, and its rate, as (stops, sides, instants)."""
 
     @abstractmethod
     def response(self, x: Floats, softness: float) -> Response:
@@ -77,37 +74,15 @@ class ContactLaw(ABC):
     def variables(self, x: Floats, softness: float) -> Floats:
         """The physical root of `equations`, as (variables, instants)."""
 
-    def arcs(self, x: Floats, rate: Floats, span: float = TURN) -> Arcs:
-        return [positive_arcs(*side, span) for side in self.penetrations(x, rate)]
+    @property
+    def touches_at_rest(self) -> bool:
+        return abs(self.clearance) <= TOUCHING
 
-    def moments(self, basis: Basis, motion: Floats, arcs: Arcs, harmonics: int) -> Moments:
-        """Integrate true contact over arcs of a motion, given by its coefficients, by Gauss's rule.
+    @property
+    def is_closed(self) -> bool:
+        return self.clearance < -TOUCHING
 
-        A law may know a closed form.
-        """
-        phases, weights = _quadrature(arcs, harmonics + basis.harmonics + SPARE_HARMONICS)
-        x, size = values_at(basis.spectrum(motion), phases), self.components
-        force, stiffness, potential = self.response(x, 0.0)
-        linear_force = np.einsum("ijt,jt->it", stiffness, x)
-        constant = potential + np.einsum("it,it->t", linear_force / 2 - force, x)
-        values = np.vstack([linear_force - force, stiffness.reshape(size * size, -1)])
-        spectra = weighted_spectra(values * weights, phases, harmonics)
-        return Moments(spectra[size:].reshape(size, size, -1), spectra[:size], constant @ weights)
-
-
-@cache
-def _gauss_rule() -> tuple[Floats, Floats]:
-    points, weights = np.polynomial.legendre.leggauss(GAUSS_POINTS)
-    return (points + 1) / 2, weights / 2
-
-
-def _quadrature(arcs: Arcs, fastest: int) -> tuple[Floats, Floats]:
-    """Phases and weights for a mean over the period of what vanishes outside the arcs."""
-    starts, lengths = [], []
-    for side in arcs:
-        for start, end in zip(side[::2], side[1::2], strict=True):
-            panels = int((end - start) * fastest / PANEL_PHASE) + 1
-            starts += [start + (end - start) * panel / panels for panel in range(panels)]
-            lengths += [(end - start) / panels] * panels
-    points, weights = _gauss_rule()
-    return (np.outer(lengths, points).T + starts).T.ravel(), np.outer(lengths, weights / TURN).ravel()
+    @property
+    def is_linear_at_rest(self) -> bool:
+        """Whether the force is exactly linear in a small motion."""
+        return not (self.touches_at_rest or (self.is_closed and self.varies_in_contact))

@@ -1,6 +1,8 @@
-"""A ring of radius 1 around the node, without friction."""
+"""A ring around the node, without friction."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -18,7 +20,8 @@ CORE = 1e-2
 @stored("ring")
 @dataclass(frozen=True)
 class Ring(ContactLaw):
-    centre: tuple[float, float] = (0.0, 0.0)  # within the radius of the node at rest
+    centre: tuple[float, float] = (0.0, 0.0)
+    radius: float = 1.0
 
     components = 2
     odd_variables = (True, True, False, False)
@@ -31,12 +34,22 @@ class Ring(ContactLaw):
     def turning(self) -> Floats:
         return np.array([[0.0, -1.0], [1.0, 0.0]]) * self.is_symmetric
 
-    def reach(self, x: Floats) -> Floats:
-        return ring_reach(x, np.array(self.centre))
+    @property
+    def clearance(self) -> float:
+        return self.radius - math.hypot(*self.centre)
 
-    def penetrations(self, x: Floats, rate: Floats) -> list[tuple[Floats, Floats]]:
+    def seen_from(self, x: Floats) -> Self:
+        return replace(self, centre=(self.centre[0] - float(x[0]), self.centre[1] - float(x[1])))
+
+    def reach(self, x: Floats) -> Floats:
+        if self.is_closed:  # as if the ring were flat, which brings the opening nearer
+            return np.array(self.centre) @ x / (math.hypot(*self.centre) * -self.clearance)
+        return ring_reach(x, np.array(self.centre), self.radius)
+
+    def penetrations(self, x: Floats, rate: Floats) -> tuple[Floats, Floats]:
         radial = self._from_centre(x)
-        return [((radial * radial).sum(axis=0) - 1, 2 * (radial * rate).sum(axis=0))]
+        squares, rates = (radial * radial).sum(axis=0), 2 * (radial * rate).sum(axis=0)
+        return (squares - self.radius**2)[:, None], rates[:, None]
 
     def response(self, x: Floats, softness: float) -> Response:
         depth, normal, radius = self._geometry(x, softness)
@@ -62,8 +75,8 @@ class Ring(ContactLaw):
     def _geometry(self, x: Floats, softness: float) -> tuple[Floats, Floats, Floats]:
         """The depth, the outward normal (2, instants) and the distance from the centre."""
         y, z = self._from_centre(x)
-        depth, *normal, radius = ring_depth(y, z, 1.0, max(CORE * softness, 1e-100))
+        depth, *normal, radius = ring_depth(y, z, self.radius, max(CORE * softness, 1e-100))
         return depth, np.array(normal), radius
 
     def _from_centre(self, x: Floats) -> Floats:
-        return x - np.array(self.centre)[:, None]
+        return (x.T - self.centre).T

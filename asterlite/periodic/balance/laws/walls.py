@@ -1,16 +1,14 @@
-"""Flat obstacles: one wall at x = 1, or two at x = ±1."""
+"""Flat obstacles: one wall, or two that face each other."""
 
-from dataclasses import dataclass
-from functools import cache
-from itertools import cycle
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from asterlite.arrays import Complexes, Floats
+from asterlite.arrays import Floats
 from asterlite.links.geometry import wall_depth
-from asterlite.periodic.balance.fourier import TURN, Basis
-from asterlite.periodic.balance.laws.law import Arcs, ContactLaw, Equation, Moments, Response
+from asterlite.periodic.balance.laws.law import ContactLaw, Equation, Response
 from asterlite.stored import stored
 
 
@@ -26,47 +24,46 @@ def one_sided(depth: Floats, softness: float, depth_at_rest: float = -1.0) -> tu
     return force, force / root, (force * force - at_rest**2) / 2 + softness * np.log(force / at_rest)
 
 
-@cache
-def _exponents(harmonics: int) -> tuple[Complexes, Complexes]:
-    """−ik, and the factor that turns e^(−ikθ) into its primitive if k > 0."""
-    orders = np.arange(harmonics + 1)
-    return -1j * orders, 1j / np.maximum(orders, 1)
-
-
+@dataclass(frozen=True)
 class Flat(ContactLaw):
-    sides: ClassVar[tuple[float, ...]]
+    """Walls at x = centre + side × gap."""
+
+    gap: float = 1.0
+    centre: float = 0.0
+
     varies_in_contact = False
 
+    @cached_property
+    def _clearances(self) -> list[float]:
+        return [self.gap + side * self.centre for side in self.sides]
+
+    @cached_property
+    def _columns(self) -> Floats:
+        return np.array([self.sides, self._clearances])[..., None]
+
+    @property
+    def clearance(self) -> float:
+        return min(self._clearances)
+
+    def seen_from(self, x: Floats) -> Self:
+        return replace(self, centre=self.centre - float(x[0]))
+
     def reach(self, x: Floats) -> Floats:
-        return np.max([side * x[0] for side in self.sides], axis=0)
+        sides, clearances = self._columns
+        return (sides / clearances * x[0]).max(axis=0)
 
-    def penetrations(self, x: Floats, rate: Floats) -> list[tuple[Floats, Floats]]:
-        return [(wall_depth(x[0], side, 1.0), side * rate[0]) for side in self.sides]
-
-    def moments(self, basis: Basis, motion: Floats, arcs: Arcs, harmonics: int) -> Moments:
-        """In contact f = x − side, so everything follows from ∫e^(−ikθ)dθ over the arcs."""
-        ends = np.array(
-            [
-                (phase, sign, sign * side)
-                for side, bounds in zip(self.sides, arcs, strict=True)
-                for phase, sign in zip(bounds, cycle((-1 / TURN, 1 / TURN)))
-            ]
-        )
-        phases, (exponents, factors) = ends[:, :1], _exponents(harmonics)
-        primitives = np.exp(phases * exponents) * factors
-        primitives[:, :1] = phases
-        spectra = ends[:, 1:].T.dot(primitives)
-        return Moments(spectra[None, :1], spectra[1:], spectra.item(0).real / 2)
+    def penetrations(self, x: Floats, rate: Floats) -> tuple[Floats, Floats]:
+        sides, clearances = self._columns
+        return wall_depth(x[0, :, None], sides, clearances), sides * rate[0, :, None]
 
 
 @stored("wall")
 @dataclass(frozen=True)
 class Wall(Flat):
-    sides = (1.0,)
     odd_variables = (True,)
 
     def response(self, x: Floats, softness: float) -> Response:
-        force, slope, potential = one_sided(wall_depth(x[0], 1.0, 1.0), softness)
+        force, slope, potential = one_sided(wall_depth(x[0], 1.0, self.gap + self.centre), softness)
         return Response(force[None], slope[None, None], potential)
 
     def equations(self, softness: float) -> list[Equation]:
@@ -86,12 +83,13 @@ class TwoWalls(Flat):
 
     @property
     def is_symmetric(self) -> bool:
-        return True
+        return not self.centre
 
     def response(self, x: Floats, softness: float) -> Response:
         if not softness:
-            force, slope, potential = one_sided(wall_depth(x[0], np.sign(x[0]), 1.0), 0.0)
-            return Response(np.sign(x) * force, slope[None, None], potential)
+            side = np.sign(x := x - self.centre)
+            force, slope, potential = one_sided(wall_depth(x[0], side[0], self.gap), 0.0)
+            return Response(side * force, slope[None, None], potential)
         free = _free_travel(x[0], softness)
         force = x[0] - free
         slope = (softness + 2 * force * free) / (1 - free**2 + 2 * force * free)

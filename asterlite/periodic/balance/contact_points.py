@@ -1,0 +1,124 @@
+"""True contact over a period: the arcs on which each stop is closed, and Gauss's points on them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from asterlite.arrays import Floats
+from asterlite.periodic.balance.crossings import Arc, gauss_points, positive_arcs, sampled_motion
+from asterlite.periodic.balance.fourier import TURN, Basis
+from asterlite.periodic.balance.modal_model import ModalModel, StopGroup
+
+SPARE_HARMONICS = 24  # that a curved obstacle adds to those of the motion
+
+# Each group of stops that is touched, with its arcs. An arc's row counts the sides of each stop in turn.
+Arcs = list[tuple[StopGroup, list[Arc]]]
+
+
+def contact_arcs(model: ModalModel, basis: Basis, x: Floats, repeats: int) -> Arcs:
+    """Over the first of `repeats` parts of the period. `x` holds the coefficients of the stops' motion."""
+    sampled, found = sampled_motion(basis, x, repeats), []
+    for group in model.groups:
+        depths, rates = group.law.penetrations(*sampled.take(group.components, axis=1))
+        flat = -1, sampled.shape[-1]
+        if arcs := positive_arcs(depths.reshape(flat), rates.reshape(flat), TURN / repeats):
+            found.append((group, arcs))
+    return found
+
+
+@dataclass(frozen=True)
+class Springs:
+    """The stops' stiffness A = RRᵀ, as springs that each act at one phase. Brief contacts need few.
+
+    A column of R is a direction on the stops' components, times the values of the terms at its phase.
+    """
+
+    directions: Floats  # (springs, components), each of length √(stiffness × Gauss's weight)
+    table: Floats  # (springs, terms)
+
+    def stretches(self, x: Floats) -> Floats:
+        """Rᵀx, for motions (…, components, terms)."""
+        return ((x @ self.table.T) * self.directions.T).sum(axis=-2)
+
+    def forces(self, tensions: Floats) -> Floats:
+        """R times a value for each spring, as (components, terms)."""
+        return (self.directions.T * tensions).dot(self.table)
+
+    def root(self, at_stops: Floats) -> Floats:
+        """RᵀΨ, as (springs, oscillators × terms)."""
+        root = self.directions.dot(at_stops)[:, :, None] * self.table[:, None]
+        return root.reshape(len(root), at_stops.shape[1] * self.table.shape[1])
+
+
+class _Part(NamedTuple):
+    phases: Floats
+    table: Floats
+    forces: Floats  # (points, components)
+    directions: Floats  # (springs, components)
+    springs_per_point: int
+
+
+class ContactPoints:
+    """The forces at enough phases to project them, and their stiffness, on harmonics up to `harmonics`."""
+
+    def __init__(
+        self, arcs: Arcs, basis: Basis, x: Floats, harmonics: int, digits: float, scale: float = 1.0
+    ):
+        """The arcs span one of `basis.repeats` parts of the period. `scale` multiplies the stops' stiffness."""
+        self._basis, self._components, self._parts = basis, len(x), []
+        self.potential = 0.0  # its mean
+        for group, own in arcs:
+            law = group.law
+            fastest = harmonics + basis.harmonics + SPARE_HARMONICS * law.varies_in_contact
+            rows, phases, weights = gauss_points(own, fastest, digits)
+            stops, table = rows // len(law.sides), basis.table(phases)
+            weights = weights * group.weights[stops] * (scale * basis.repeats / TURN)
+            axes = group.axes[:, stops]  # (the law's components, points, all components)
+            force, stiffness, potential = law.response((axes * table.dot(x.T)).sum(axis=2), 0.0)
+            self.potential += float(potential.dot(weights))
+            forces = (axes * (force * weights)[..., None]).sum(axis=0)
+            directions = _principal_directions(stiffness * weights, axes)
+            self._parts.append(_Part(phases, table, forces, directions, law.components))
+
+    def force(self) -> Floats:
+        """Its coefficients on the motion's own terms, as (components, terms)."""
+        force = np.zeros((self._components, self._basis.size))
+        for part in self._parts:
+            force += part.forces.T.dot(part.table)
+        return force
+
+    def force_and_change(self, basis: Basis, tensions: Floats) -> Floats:
+        """On other terms: the force, then what these tensions of the springs add to it."""
+        both, first = np.zeros((2, self._components, basis.size)), 0
+        for part in self._parts:
+            changes = part.directions * tensions[first : (first := first + len(part.directions)), None]
+            changes = changes.reshape(len(part.phases), -1, self._components).sum(axis=1)
+            both += np.array([part.forces.T, changes.T]) @ basis.table(part.phases)
+        return both
+
+    def springs(self, basis: Basis) -> Springs:
+        """For a perturbation in `basis`."""
+        tables = [self._table(part, basis).repeat(part.springs_per_point, axis=0) for part in self._parts]
+        return Springs(self.directions, _stacked(tables, basis.size))
+
+    @cached_property
+    def directions(self) -> Floats:
+        return _stacked([part.directions for part in self._parts], self._components)
+
+    def _table(self, part: _Part, basis: Basis) -> Floats:
+        return part.table if basis is self._basis else basis.table(part.phases)
+
+
+def _stacked(parts: list[Floats], width: int) -> Floats:
+    return parts[0] if len(parts) == 1 else np.concatenate([np.empty((0, width)), *parts])
+
+
+def _principal_directions(stiffness: Floats, axes: Floats) -> Floats:
+    """The springs that make up the stiffness (components, components, points), point after point."""
+    if len(axes) == 1:
+        return axes[0] * np.sqrt(stiffness[0].T)
+    values, vectors = np.linalg.eigh(stiffness.T)
+    roots = vectors * np.sqrt(np.maximum(values, 0.0))[:, None]
+    return (roots.transpose(0, 2, 1) @ axes.transpose(1, 0, 2)).reshape(-1, axes.shape[2])

@@ -1,0 +1,199 @@
+"""From an orbit of one harmonic to one of many, by damping the others and then letting them go.
+
+Along the path, every harmonic above the first has an added damping ratio η, and the stops are softened in
+proportion. At first those harmonics hardly move, and the orbit is near the one of a single harmonic. As η
+falls to 0 at constant energy, the damping leads the path round their resonances, and the stops regain their
+stiffness.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from asterlite.arrays import Floats
+from asterlite.continuation.equations import Linearisation, Newton
+from asterlite.continuation.homotopy import rough_steps
+from asterlite.continuation.newton import corrected
+from asterlite.periodic.balance.bordered import Borders, bordered
+from asterlite.periodic.balance.damped import DampedBalance
+from asterlite.periodic.balance.equations import LinearisedBalance, Point
+from asterlite.periodic.balance.fourier import TURN, Basis
+from asterlite.periodic.balance.modal_model import ModalModel
+from asterlite.periodic.balance.true_contact import TrueContact
+from asterlite.periodic.modes.targets import Energy, Target
+from asterlite.system.damping import damper_coefficients
+
+SOFTENED = 100.0  # at η = 1, the stiffest stop is at most this many times stiffer than the structure
+WITHOUT_STOPS = 1e4  # the η at which the stops are so soft that a linear mode is a good guess
+LINEAR_BELOW = 1e-3  # η falls geometrically down to about this, and then straight to 0
+PATH_WEIGHT = 0.1  # of ln η in the length of a step
+NEWTON = Newton(tolerance=0.05, iterations=4)  # the tolerance is a share of the step
+FIRST_NEWTON = Newton(tolerance=3e-3, iterations=25, trusted=0.2)
+DIGITS = 4  # of the forces
+
+
+@dataclass
+class Effort:
+    """What a search may still spend, in iterations on a small problem. It does not depend on the clock."""
+
+    left: float
+
+    def spend(self, springs: int, terms: int) -> None:
+        self.left -= 1 + springs * terms / 12_000 + (springs / 220) ** 3
+
+
+class Release(DampedBalance):
+    """The unknowns are q, Ω, D, and s = −ln(η + LINEAR_BELOW), which grows along the path.
+
+    One more equation holds the energy; or else, given `squares`, takes Ω from the first of them to the second.
+    """
+
+    parameters = 3
+    END = -math.log(LINEAR_BELOW)
+
+    def __init__(self, model: ModalModel, basis: Basis, energy: float, effort: Effort) -> None:
+        super().__init__(model, replace(basis, sines=True), FIRST_NEWTON)
+        self.energy, self.effort = energy, effort
+        self.squares: tuple[float, float] | None = None
+
+    @cached_property
+    def added_dampers(self) -> Floats:
+        """For a unit η, as (oscillators, terms)."""
+        dampers = damper_coefficients(self.model.stiffness, self.model.mass, np.ones(1))
+        return np.outer(dampers, np.where(self.basis.orders > 1, self.basis.orders, 0))
+
+    def added_ratio(self, unknowns: Floats) -> float:
+        """η."""
+        return math.exp(-unknowns.item(-1)) - LINEAR_BELOW
+
+    def softening(self, unknowns: Floats) -> float:
+        """What multiplies the stops' stiffness. It stays 1 if a step overshoots the end of the path."""
+        return 1 / (1 + max(self.added_ratio(unknowns), 0.0) * self.model.stiffest / SOFTENED)
+
+    def contact_at(self, unknowns: Floats) -> TrueContact:
+        return TrueContact(self, unknowns, self.softening(unknowns), DIGITS)
+
+    def linearise(self, unknowns: Floats) -> LinearisedBalance | None:
+        if unknowns[self.count] <= 0 or not abs(unknowns[-1]) < 50:
+            return None
+        return _LinearisedRelease(self, unknowns, self.contact_at(unknowns))
+
+    def normal(self, tangent: Floats, unknowns: Floats) -> Floats:
+        return self._metric(unknowns) * tangent
+
+    def length(self, change: Floats, unknowns: Floats) -> float:
+        return math.sqrt(self.normal(change, unknowns).dot(change))
+
+    def correction_size(self, correction: Floats, unknowns: Floats) -> float:
+        return self.length(correction, unknowns)
+
+    def _metric(self, unknowns: Floats) -> Floats:
+        """Changes of the motion count by their energy, since the high harmonics have little amplitude."""
+        square = unknowns.item(self.count)
+        weights = self.energy_weights.T.dot([0.5 / self.energy, square * 0.5 / self.energy])
+        return np.append(weights, [square**-2, 0.0, PATH_WEIGHT**2])
+
+    def solved(self, last: LinearisedBalance, correction: Floats) -> Point:
+        tangent = last.tangent()
+        unit = tangent / self.length(tangent, last.unknowns)
+        return Point(self, last.unknowns + correction, unit, last, energy=last.energy)
+
+
+class _LinearisedRelease(LinearisedBalance):
+    _balance: Release
+
+    def factorise(self, row: Floats) -> bool:
+        release, unknowns, contact = self._balance, self.unknowns, self.contact
+        model, q, count = release.model, release.q(unknowns), release.count
+        ratio, force = release.added_ratio(unknowns), model.at_stops.T.dot(contact.force)
+        dynamic = release.dynamic_stiffness(unknowns, release.basis).damped(ratio * release.added_dampers)
+        self.residual = dynamic @ q + force
+
+        # The rates along s, of η and of the logarithm of the stops' stiffness.
+        ratio_rate = -(ratio + LINEAR_BELOW)
+        stiffening = -ratio_rate * release.softening(unknowns) * model.stiffest / SOFTENED * (ratio > 0)
+        column = ratio_rate * release.added_dampers * release.basis.quadrature(q) + stiffening * force
+        held = np.zeros(count + 3)
+        if release.squares:
+            first, last = release.squares
+            held[count], held[-1] = 1.0, (first - last) / release.END
+            self._excess = float(held.dot(unknowns)) - first
+        else:
+            strain, inertia = release.energy_weights * unknowns[:count]
+            held[:count] = strain + unknowns[count] * inertia + force.ravel()
+            held[count], held[-1] = inertia.dot(unknowns[:count]) / 2, stiffening * contact.potential
+            self._excess = self.energy - release.energy
+
+        # The borders of the damped mode, with those of s and of the held quantity in third place.
+        columns, rows, _ = release.borders(unknowns, row[: count + 1])
+        corner = np.zeros((len(rows) + 1,) * 2)
+        corner[0, :3], corner[2, :3] = row[count:], held[count:]
+        columns = np.array([*columns[:2], column.ravel(), *columns[2:]])
+        rows = np.array([*rows[:2], held[:count], *rows[2:]])
+        springs = contact.stiffness(release.basis)
+        release.effort.spend(*springs.table.shape)
+        self.matrix = bordered(dynamic, model.at_stops, springs, Borders(columns, rows, corner))
+        return self.matrix.factorise()
+
+    def correction(self, excess: float) -> Floats:
+        border_loads = np.zeros(self.matrix.borders)
+        border_loads[0], border_loads[2] = -excess, -self._excess
+        return self.matrix.solve(-self.residual, border_loads)[: len(self.unknowns)]
+
+
+def released_at(guess: Point, target: Target, effort: Effort, first_ratio: float = 1.0) -> Point | None:
+    """The orbit of the same equations that the path leads to from the fundamental of `guess`.
+
+    None if the path is lost, or the effort runs out, or it ends on a tongue.
+    """
+    model = guess.equations.model
+    if isinstance(target, Energy):
+        end = _path_end(replace(guess, energy=target.value / model.energy_unit), effort, first_ratio)
+    else:
+        end = _path_end(guess, effort, first_ratio, (TURN * target.value) ** 2 / model.shift)
+    return end and led_by_fundamental(end, target)
+
+
+def led_by_fundamental(guess: Point, target: Target) -> Point | None:
+    """The orbit near a guess, unless it is on a tongue."""
+    point = corrected(guess.equations, guess.unknowns, target.constraint(guess.equations))
+    return point if point and point.orbit().dominant_harmonic == 1 else None
+
+
+def _path_end(guess: Point, effort: Effort, first_ratio: float, square: float | None = None) -> Point | None:
+    """A close guess of an orbit, at the energy of `guess` or else at this Ω."""
+    balance = guess.equations
+    release = Release(balance.model, balance.basis, guess.energy, effort)
+    q = release.basis.coefficients(balance.basis.spectrum(guess.q))
+    place = -math.log(first_ratio + LINEAR_BELOW)
+    unknowns = np.append(release.unknowns(q, guess.unknowns[balance.count]), place)
+
+    def at_first_ratio(at: Linearisation) -> tuple[Floats, float]:
+        return np.append(np.zeros(len(unknowns) - 1), 1.0), at.unknowns[-1] - place
+
+    if (point := corrected(release, unknowns, at_first_ratio)) and square:
+        release.squares = point.unknowns[release.count], square
+        point = corrected(release, point.unknowns, at_first_ratio)
+    if point is None:
+        return None
+    release.newton = NEWTON
+    for end in rough_steps(point):
+        if end.unknowns[-1] >= release.END:
+            share = (release.END - point.unknowns[-1]) / (end.unknowns[-1] - point.unknowns[-1])
+            return _in_own_basis(guess, release, point.unknowns + share * (end.unknowns - point.unknowns))
+        if effort.left < 0 or end.unknowns[-1] < place - 1:
+            break
+        point = end
+    return None
+
+
+def _in_own_basis(guess: Point, release: Release, unknowns: Floats) -> Point:
+    """The orbit is shifted in time to start from rest, if it has no sines of its own."""
+    balance, spectrum = guess.equations, release.basis.spectrum(release.q(unknowns))
+    if not balance.basis.sines:
+        phase = np.angle(release.model.mass @ spectrum[:, 1] ** 2) / 2
+        spectrum = spectrum * np.exp(-1j * phase * np.arange(spectrum.shape[1]))
+    own = balance.unknowns(balance.basis.coefficients(spectrum), unknowns[release.count])
+    return replace(guess, unknowns=own)

@@ -1,0 +1,114 @@
+"""Whether an orbit is stable, and whether its multipliers are precise enough to say.
+
+They are far more sensitive than its frequency: an impact turns a perturbation by the stop's stiffness times
+the time in contact, which the harmonics resolve last. So the orbit is solved again with twice as many, for
+as long as the change could alter the verdict.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from asterlite.arrays import Complexes, Floats
+from asterlite.continuation.equations import Newton
+from asterlite.continuation.newton import corrected, on_plane
+from asterlite.periodic.balance.damped import true_balance
+from asterlite.periodic.balance.equations import at_energy
+from asterlite.periodic.balance.orbit import Orbit
+from asterlite.periodic.stability.floquet import highest_resolved, multipliers
+
+MOST_HARMONICS, MOST_SPRINGS = 3200, 1600
+ROUNDING = 1e-9
+SAFETY = 2.0  # the error is taken as this many times the last change
+
+
+@dataclass(frozen=True)
+class Verdict:
+    multipliers: Complexes  # largest first, without the trivial ones
+    errors: Floats  # estimated, of each
+    trivial: int  # the number of those that are 1 by symmetry
+    tolerance: float  # by how much a stable orbit's may exceed 1 in modulus
+    is_damped: bool
+
+    @property
+    def largest(self) -> float:
+        return float(abs(self.multipliers[0])) if len(self.multipliers) else 1.0
+
+    @property
+    def is_stable(self) -> bool:
+        return self.largest <= 1 + max(self.tolerance, ROUNDING)
+
+    @property
+    def is_sure(self) -> bool:
+        """Whether the verdict stands for any multipliers within the errors."""
+        sizes, limit = abs(self.multipliers), 1 + max(self.tolerance, ROUNDING)
+        if not self.is_stable:
+            return bool((sizes - self.errors > limit).any())
+        may_leave = sizes + self.errors > limit
+        if not self.is_damped:  # a multiplier leaves the unit circle only by meeting another
+            apart = abs(self.multipliers[:, None] - self.multipliers) + np.diag(np.full(len(sizes), np.inf))
+            may_leave &= (apart < self.errors[:, None] + self.errors).any(axis=1)
+        return not may_leave.any()
+
+
+def verdict(
+    orbit: Orbit, tolerance: float, newmark_steps: int | None = None, may_refine: bool = True
+) -> Verdict:
+    """By matrix exponentials; or by Newmark's scheme, whose errors are then measured against them.
+
+    If it `may_refine`, Newmark's multipliers give way to the others where their errors matter.
+    """
+    highest = highest_resolved(orbit)
+    values, trivial = multipliers(orbit, None, highest)
+    # A linear mode is exact, and a regularised orbit is taken as it is.
+    is_exact = bool(orbit.variables) or orbit.error == 0
+    errors = np.full(len(values), 0.0 if is_exact else np.inf)
+    found = Verdict(values, errors, trivial, tolerance, orbit.model.damping is not None)
+    while not found.is_sure and (finer := _with_more_harmonics(orbit, highest)):
+        orbit, values = finer, multipliers(finer, None, highest)[0]
+        found = replace(found, multipliers=values, errors=SAFETY * _changes(values, found.multipliers)[0])
+        if orbit.bifurcation:  # it is on the edge, however many harmonics it has
+            break
+    if newmark_steps is None:
+        return found
+    values = multipliers(orbit, newmark_steps, highest)[0]
+    changes, matches = _changes(values, found.multipliers)
+    stepped = replace(found, multipliers=values, errors=changes + found.errors[matches])
+    is_close = stepped.is_sure and abs(stepped.largest / found.largest - 1) <= tolerance
+    return stepped if is_close or not may_refine else found
+
+
+def _changes(values: Complexes, others: Complexes) -> tuple[Floats, np.ndarray]:
+    """How far each value is from its match among the others, and which that is."""
+    if len(values) != len(others) or not np.isfinite([values, others]).all():
+        return np.full(len(values), np.inf), np.zeros(len(values), int)
+    distances = abs(values[:, None] - others)
+    rows, matches = linear_sum_assignment(distances / (1 + abs(values[:, None]) + abs(others)))
+    return distances[rows, matches], matches
+
+
+def _with_more_harmonics(orbit: Orbit, highest: float) -> Orbit | None:
+    """The modes above `highest` lose their mass, as they do for the perturbations, and so cannot resonate."""
+    model, basis = orbit.model, replace(orbit.basis, harmonics=2 * orbit.basis.harmonics + 1)
+    if (static := (model.omegas > highest) & (model.mass > 0)).any():
+        moving = ~static if model.damping is None or model.damping.ndim == 1 else np.outer(~static, ~static)
+        model = replace(
+            model,
+            mass=model.mass * ~static,
+            damping=None if model.damping is None else model.damping * moving,
+        )
+    balance = true_balance(model, basis, Newton())
+    q, rates = (
+        basis.coefficients(orbit.basis.spectrum(each.reshape(orbit.coefficients.shape)))
+        for each in (orbit.coefficients, orbit.tangent[:-1])
+    )
+    guess = balance.unknowns(q, orbit.omega**2 / model.shift)
+    if basis.harmonics > MOST_HARMONICS or balance.springs(guess) > MOST_SPRINGS:
+        return None
+    normal = balance.normal(np.append(rates, orbit.tangent[-1]), guess)
+    # Near a fold there may be no orbit of the same energy.
+    for constraint in (at_energy(balance, orbit.energy), on_plane(normal, guess)):
+        if point := corrected(balance, guess, constraint, reach=0.1):
+            return replace(point.orbit(), energy=orbit.energy, bifurcation=orbit.bifurcation)
+    return None

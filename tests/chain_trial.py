@@ -1,0 +1,101 @@
+"""Seeded chains of masses between stops, and their nonlinear modes judged row by row by shooting."""
+
+import time
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+import periodic_models as models
+from shooting import Flow, shot
+
+from asterlite.continuation.equations import BRANCH_POINT, DOUBLING, FOLD
+from asterlite.periodic.balance.laws import Ring, TwoWalls, Wall
+from asterlite.periodic.modes.branch import nonlinear_mode
+from asterlite.periodic.modes.stop_criteria import StopCriteria
+from asterlite.periodic.modes.true_contact import TrueContactMethod
+from asterlite.periodic.stability.verdict import verdict
+
+TOLERANCE = 0.01  # on the multipliers' modulus
+SHOOTING_ERROR = 1e-9
+
+
+def chain(seed):
+    """One to five masses on springs from a wall, one or two stops, and the rank of mode 1 or 2.
+
+    Every other chain moves in a plane between rings, and half of those are round.
+    """
+    random = np.random.default_rng(seed)
+    count = int(random.integers(1, 6))
+    stretch = np.eye(count) - np.eye(count, k=-1)
+    stiffness = stretch.T @ np.diag(random.uniform(0.5, 2, count)) @ stretch
+    mass, has_rings = np.diag(random.uniform(0.5, 2, count)), seed % 2
+    stops = []
+    for at in random.permutation(count)[: random.integers(1, 3)]:
+        gap, ratio = random.uniform(0.5, 2), 10 ** random.uniform(0, 3)
+        law = (Wall(), TwoWalls())[random.integers(2)]
+        if has_rings:
+            law = Ring(tuple(random.uniform(-0.4, 0.4, 2))) if random.integers(2) else Ring()
+        stops.append((law, [at, at + count] if has_rings else at, gap, ratio))
+    if has_rings:
+        across = 1.0 if seed % 4 == 1 else random.uniform(1.1, 1.8)
+        stiffness, mass = np.kron(np.diag([1, across]), stiffness), np.kron(np.eye(2), mass)
+    return models.structure(stiffness, mass, *stops), int(random.integers(min(len(mass), 2)))
+
+
+@dataclass
+class Trial:
+    arrives: bool  # at 100 times the energy of grazing
+    seconds: float  # of CPU
+    warnings: list
+    rows: int = 0  # in contact
+    beyond_error: list = field(default_factory=list)  # rows whose frequency is off by over twice their error
+    wrong_verdicts: list = field(default_factory=list)
+    doubtful_verdicts: list = field(default_factory=list)  # which asterlite says that it is unsure of
+    missed: list = field(default_factory=list)  # the rows before which a bifurcation has none
+
+
+def branch_of(seed, steps_over_tongues, precision=1e-5):
+    model, rank = chain(seed)
+    method = TrueContactMethod(precision=precision, steps_over_tongues=steps_over_tongues)
+    start = models.linear_start(model, rank, amplitude=1e3, fitted=1.0)
+    grazing = nonlinear_mode(model, start, method, StopCriteria(steps=0)).orbits[0].energy
+    began = time.process_time()
+    branch = nonlinear_mode(model, start, method, StopCriteria(most_energy=100 * grazing))
+    return model, branch, Trial(branch.orbits[-1].energy == 100 * grazing, time.process_time() - began, branch.warnings)
+
+
+def trial(seed, steps_over_tongues, precision=1e-5):
+    model, branch, found = branch_of(seed, steps_over_tongues, precision)
+    flow, counts = Flow(model), {}
+    for row, orbit in enumerate(branch.orbits):
+        if orbit.error == 0 or orbit.bifurcation:
+            continue
+        found.rows += 1
+        exact = shot(flow, np.split(models.initial_state(orbit), 2)[0], orbit.frequency, orbit.energy)
+        if exact is None or abs(orbit.frequency / exact.frequency - 1) > 2 * orbit.error + SHOOTING_ERROR:
+            found.beyond_error.append(row)
+            continue
+        judged = verdict(orbit, TOLERANCE, 1000)
+        values = exact.multipliers[np.argsort(abs(exact.multipliers - 1))][judged.trivial :]
+        if not judged.is_sure:
+            found.doubtful_verdicts.append(row)
+        elif judged.is_stable != (abs(values).max(initial=1.0) <= 1 + TOLERANCE):
+            found.wrong_verdicts.append(row)
+        real = values.real[abs(values.imag) < 1e-9]
+        if not (abs(np.log(abs(real))) < TOLERANCE).any():  # or else it is too near a bifurcation to count
+            counts[row] = np.count_nonzero(real > 1), np.count_nonzero(real < -1)
+    found.missed = _missed(branch.orbits, counts)
+    return found
+
+
+def _missed(orbits, counts):
+    """A real multiplier that has crossed 1 or −1 along an arc must have left a row of that kind."""
+    missed = []
+    for before, after in pairwise(counts):
+        between = orbits[before + 1 : after + 1]
+        kinds = {orbit.bifurcation for orbit in between}
+        crossed = np.subtract(counts[after], counts[before]) % 2
+        unseen = (crossed[0] and not kinds & {FOLD, BRANCH_POINT}) or (crossed[1] and DOUBLING not in kinds)
+        if unseen and all(orbit.is_continuous for orbit in between):
+            missed.append(after)
+    return missed
