@@ -61,7 +61,11 @@ def branch_of(seed, steps_over_tongues, precision=1e-5):
     grazing = nonlinear_mode(model, start, method, StopCriteria(steps=0)).orbits[0].energy
     began = time.process_time()
     branch = nonlinear_mode(model, start, method, StopCriteria(most_energy=100 * grazing))
-    return model, branch, Trial(branch.orbits[-1].energy == 100 * grazing, time.process_time() - began, branch.warnings)
+    return (
+        model,
+        branch,
+        Trial(branch.orbits[-1].energy == 100 * grazing, time.process_time() - began, branch.warnings),
+    )
 
 
 def trial(seed, steps_over_tongues, precision=1e-5):

@@ -44,7 +44,10 @@ def _depths(walls, state):
     size = len(state) // 2
     depths, rates = np.empty(len(walls.gaps)), np.empty(len(walls.gaps))
     for i in range(len(depths)):
-        x, v = walls.rows[i] @ state[:size, 0].copy() - walls.centres[i], walls.rows[i] @ state[size:, 0].copy()
+        x, v = (
+            walls.rows[i] @ state[:size, 0].copy() - walls.centres[i],
+            walls.rows[i] @ state[size:, 0].copy(),
+        )
         distance = np.hypot(x[0], x[1]) + 1e-300 if walls.are_rings[i] else x[0]
         depths[i], rates[i] = distance - walls.gaps[i], x @ v / distance if walls.are_rings[i] else v[0]
     return depths, rates
@@ -92,7 +95,9 @@ def _flow(system, walls, state, duration, fastest):
         low, high = 0.0, step
         for _ in range(42):
             depths, rates = _depths(walls, _step(system, walls, closed, time, start, step))
-            if ((away * depths > 0) | (nearing & (away * rates < 0) & (abs(depths) < 0.05 * walls.gaps))).any():
+            if (
+                (away * depths > 0) | (nearing & (away * rates < 0) & (np.abs(depths) < 0.05 * walls.gaps))
+            ).any():
                 high = step
             elif step == high:
                 break
@@ -113,12 +118,17 @@ class Flow:
         damping = 0 * self.mass if damping is None else np.array(damping, float)
         loads = np.zeros((3, self.size)) if loads is None else np.array(loads, float)
         self.system = inverse, self.stiffness, damping, loads, float(omega)
-        added = [k * np.linalg.norm(b @ inverse @ b.T, 2) for k, b in zip(self.walls.stiffnesses, self.walls.rows, strict=True)]
+        added = [
+            k * np.linalg.norm(b @ inverse @ b.T, 2)
+            for k, b in zip(self.walls.stiffnesses, self.walls.rows, strict=True)
+        ]
         self.fastest = np.array([abs(np.linalg.eigvals(inverse @ self.stiffness)).max() + omega**2, *added])
 
     def __call__(self, state, duration):
         """The state (u, v) at the end, and its derivative by that at the start."""
-        end = _flow(self.system, self.walls, np.column_stack([state, np.eye(len(state))]), duration, self.fastest)
+        end = _flow(
+            self.system, self.walls, np.column_stack([state, np.eye(len(state))]), duration, self.fastest
+        )
         return end[:, 0], end[:, 1:]
 
     def rates(self, state):

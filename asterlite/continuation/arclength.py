@@ -4,14 +4,15 @@ from collections.abc import Generator
 from typing import Generic
 
 from asterlite.arrays import Floats
-from asterlite.continuation.arcs import Jump, distance, interpolated
+from asterlite.continuation.arcs import Jump, distance, interpolated, round_corner
 from asterlite.continuation.bifurcations import BRACKET, located
 from asterlite.continuation.equations import AnyPoint, DeadEnd, Solution
 from asterlite.continuation.newton import corrected, on_plane
 from asterlite.continuation.step_control import StepControl
 
-STEPS = StepControl(first=0.002, shortest=1e-9, always_kept=1e-6)
+STEPS = StepControl(first=0.002, shortest=1e-9, always_kept=1e-5)
 TURN_PER_STEP = 0.3  # radians, of the tangent
+CORNER = 2e-5  # a shorter step that fails, or comes back, has met a corner
 
 
 class Steering(Generic[AnyPoint]):
@@ -53,27 +54,24 @@ def arclength_steps(
     while step > control.shortest:
         if (start := steering.prepared(point)) is not point:
             point, lead, before = start, [start], None
-        equations, guess = point.equations, _prediction(before, point, step)
-        end = corrected(equations, guess, on_plane(point.normal, guess), reach=step)
-        if end is None:
-            if last := steering.landing(point, guess, step):
-                yield [*lead, last]
-                return last
+        guess = _prediction(before, point, step)
+        end = corrected(point.equations, guess, on_plane(point.normal, guess), reach=step)
+        if end is None and (last := steering.landing(point, guess, step)):
+            yield [*lead, last]
+            return last
+        is_corner = step < CORNER and (end is None or end.orientation * point.orientation < 0)
+        if is_corner:
+            end = round_corner(point, step) or (end if end and _bend(point, end, step) < 1 else None)
+        if end is None or not steering.allows(end):
             step, before = step / 3, None
             continue
 
-        turn = equations.length(end.tangent - point.tangent, guess)
-        drift = equations.length((end.unknowns - point.unknowns) / step - point.tangent, guess)
-        excess = max(turn / TURN_PER_STEP, 2 * drift / TURN_PER_STEP, steering.coarseness(point, end))
-        if control.rejects(step, excess):
+        excess = max(_bend(point, end, step), steering.coarseness(point, end))
+        if control.rejects(step, excess) and not is_corner:
             step = control.shortened(step, excess)
             continue
-        is_smooth = excess <= control.tolerated
-        if not steering.allows(end):
-            step, before = step / 3, None
-            continue
         try:
-            points = located(point, end, steering.passes_jumps) if is_smooth else []
+            points = located(point, end, steering.passes_jumps)
         except Jump as jump:
             reached = max(point.ahead(jump.last.unknowns), point.ahead(jump.missed) / 2, BRACKET / 2)
             step = min(reached, step / 1.5)
@@ -85,10 +83,17 @@ def arclength_steps(
             continue
 
         yield lead + points
-        is_smooth = is_smooth and not any(each.follows_jump for each in points)
+        is_smooth = excess <= control.tolerated and not any(each.follows_jump for each in points)
         point, lead, before = end, [], point if is_smooth else None
         step = control.following(step, excess) if excess <= control.tolerated else step * control.most_growth
     raise DeadEnd("Newton's method does not converge, however short the step.")
+
+
+def _bend(start: Solution, end: Solution, step: float) -> float:
+    """How much a step turns, over what is wanted."""
+    turn = start.equations.length(end.tangent - start.tangent, end.unknowns)
+    drift = start.equations.length((end.unknowns - start.unknowns) / step - start.tangent, end.unknowns)
+    return max(turn, 2 * drift) / TURN_PER_STEP
 
 
 def _prediction(before: Solution | None, point: Solution, step: float) -> Floats:

@@ -41,5 +41,27 @@ def between(start: AnyPoint, end: AnyPoint, fraction: float) -> AnyPoint:
     return found
 
 
+def round_corner(point: AnyPoint, step: float, tolerance_factor: float = 1.0) -> AnyPoint | None:
+    """A point beyond a corner that lies within `step`, where the branch may turn by more than a right angle.
+
+    Only the orientation tells the way on from the way back.
+    """
+    equations, beyond = point.equations, point.unknowns + step * point.tangent
+    linear = equations.linearise(beyond)
+    if (
+        not point.orientation
+        or linear is None
+        or not linear.is_admissible
+        or not linear.factorise(point.normal)
+    ):
+        return None
+    tangent = linear.tangent() * (linear.orientation() * point.orientation)
+    tangent /= equations.length(tangent, beyond)
+    guess = beyond + step * tangent
+    plane = on_plane(equations.normal(tangent, guess), guess)
+    end = corrected(equations, guess, plane, 3 * step, tolerance_factor)
+    return end if end and end.orientation == point.orientation else None
+
+
 def distance(start: Solution, end: Solution) -> float:
     return start.equations.length(end.unknowns - start.unknowns, start.unknowns)

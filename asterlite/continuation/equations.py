@@ -82,6 +82,13 @@ class Solution:
     def signatures(self) -> list[Signature]:
         return self.equations.signatures(self)
 
+    @cached_property
+    def orientation(self) -> int:
+        """The sign of the determinant of J above the tangent, which only a branch point changes. 0 if unknown."""
+        if self.last is None:
+            return 0
+        return self.last.orientation() * (1 if self.ahead(self.unknowns + self.last.tangent()) > 0 else -1)
+
     def ahead(self, unknowns: Floats) -> float:
         """How far other unknowns lie along the tangent."""
         return float(self.normal @ (unknowns - self.unknowns)[: len(self.normal)])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from asterlite.arrays import Floats
+from asterlite.continuation.arcs import round_corner
 from asterlite.continuation.equations import AnyPoint
 from asterlite.continuation.newton import corrected, on_plane
 from asterlite.continuation.step_control import StepControl
@@ -28,7 +28,7 @@ def rough_steps(point: AnyPoint) -> Iterator[AnyPoint]:
         guess = point.unknowns + step * point.tangent
         end = corrected(equations, guess, on_plane(point.normal, guess), step, step)
         if end is None and step < CORNER:
-            end = _round_corner(point, guess, step)
+            end = round_corner(point, step, step)
         elif end and STEPS.rejects(step, _turn(point, end)):
             end = None
         if end is None:
@@ -46,15 +46,3 @@ def rough_steps(point: AnyPoint) -> Iterator[AnyPoint]:
 
 def _turn(start: AnyPoint, end: AnyPoint) -> float:
     return start.equations.length(end.tangent - start.tangent, start.unknowns) / TURN_PER_STEP
-
-
-def _round_corner(point: AnyPoint, beyond: Floats, step: float) -> AnyPoint | None:
-    """The path may turn by more than a right angle. The way on keeps the sign of the determinant."""
-    equations, linear = point.equations, point.equations.linearise(beyond)
-    if point.last is None or linear is None or not linear.factorise(point.normal):
-        return None
-    tangent = linear.tangent() * (linear.orientation() * point.last.orientation())
-    tangent /= equations.length(tangent, beyond)
-    guess = beyond + step * tangent
-    end = corrected(equations, guess, on_plane(equations.normal(tangent, guess), guess), 2 * step, step)
-    return end if end and end.last and end.last.orientation() == point.last.orientation() else None

@@ -53,10 +53,10 @@ class BackboneSteering(ContactSteering):
 
 
 def backbone_steps(
-    problem: ModeProblem, point: Point, targets: Sequence[Level[Point]]
+    problem: ModeProblem, point: Point, sense: float, targets: Sequence[Level[Point]]
 ) -> Generator[list[Point], None, Point]:
-    """Steps from a solved point in contact. If the branch comes down to a linear mode, return it."""
-    search, sense = BackboneSearch(problem), math.copysign(1.0, point.energy_rate)
+    """Steps from a solved point in contact, up in energy or down. If the branch comes down to a linear mode, return it."""
+    search = BackboneSearch(problem, point.equations.basis)
     while True:
         for points in _arc(problem, point, sense, targets):
             yield points
@@ -75,11 +75,12 @@ def _arc(problem: ModeProblem, point: Point, sense: float, targets: Sequence[Lev
     modes = np.count_nonzero(balance.model.omegas < balance.basis.harmonics * point.omega)
     shortest = SHORTEST_IF_CROWDED * min(modes / CROWDED, 1.0) ** 4
     control = replace(STEPS, shortest=max(shortest, STEPS.always_kept), first=max(2 * shortest, STEPS.first))
-    onwards = point if sense * point.energy_rate > 0 else point.reversed()
-    if point.follows_jump and harmonics_needed(problem, [point], margin=1.0):
+    if sense * point.energy_rate <= 0 or (
+        point.follows_jump and harmonics_needed(problem, [point], margin=1.0)
+    ):
         return
     with suppress(DeadEnd):
-        for points in arclength_steps(onwards, steering, control):
+        for points in arclength_steps(point, steering, control):
             rows = [point, *(each for each in points if each.is_row)]
             if harmonics_needed(problem, rows[1:], margin=1.0) or any(
                 sense * (end.joules - start.joules) <= 0
@@ -113,7 +114,7 @@ def _traced_back(
     problem: ModeProblem, behind: Point, landed: Point, sense: float, targets: Sequence[Level[Point]]
 ) -> list[Point]:
     landed.follows_jump = True
-    back = chain.from_iterable(_arc(problem, landed, -sense, targets))
+    back = chain.from_iterable(_arc(problem, landed.reversed(), -sense, targets))
     traced = list(
         takewhile(lambda each: sense * (each.joules - behind.joules) > 0 and not each.is_free, back)
     )

@@ -18,9 +18,9 @@ from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.balance.fourier import Basis
 from asterlite.periodic.balance.laws.walls import TwoWalls
 from asterlite.periodic.modes.grazing import free_point
-from asterlite.periodic.modes.harmonics import AIM, MOST_HARMONICS, estimate_error, harmonics_needed
+from asterlite.periodic.modes.harmonics import AIM, estimate_error, harmonics_needed
 from asterlite.periodic.modes.problem import ModeProblem
-from asterlite.periodic.modes.release import WITHOUT_STOPS, Effort, led_by_fundamental, released_at
+from asterlite.periodic.modes.release import WITHOUT_STOPS, Effort, released_at
 from asterlite.periodic.modes.small_motions import rest_modes
 from asterlite.periodic.modes.targets import Energy, Frequency, Target
 
@@ -28,13 +28,15 @@ from asterlite.periodic.modes.targets import Energy, Frequency, Target
 MOST_EFFORT, LEAST_EFFORT = 1000.0, 150.0
 # An estimated error above this says little of where the exact orbit lies, even if no precision is asked for.
 CREDIBLE = 1e-3
+SLANTS = 0.5, 0.0, 1.5, -0.5, 1.0, 2.5  # of the paths that are tried in turn
 RECENT = 8  # the last orbits found, whose places beside the guide show how wide the band is
 FLAT = 1e-6  # an orbit this thin lies in a plane
 
 
 class BackboneSearch:
-    def __init__(self, problem: ModeProblem) -> None:
-        self._problem, self._method = problem, problem.method
+    def __init__(self, problem: ModeProblem, basis: Basis) -> None:
+        """`basis` has the symmetries of the mode."""
+        self._problem, self._method, self._basis = problem, problem.method, basis
         self._in_plane: ModeProblem | None = None
         self._harmonics, self._effort = problem.method.first_harmonics, MOST_EFFORT
         self._band: deque[float] = deque(maxlen=RECENT)  # frequencies, over the guide's
@@ -59,7 +61,10 @@ class BackboneSearch:
             raise DeadEnd(f"no orbit is found at {frequency:g} Hz.")
         for each in found:
             estimate_error(each)
-        best = min(found, key=lambda each: each.error)
+        # An orbit that keeps the mode's symmetry in time comes first, if it is precise enough.
+        best = min(
+            found, key=lambda each: (not self._is_trusted(each) or each.equations.basis.sines, each.error)
+        )
         self._band.extend(each.omega / guide.omega for each in found)
         self._learn(best)
 
@@ -85,32 +90,36 @@ class BackboneSearch:
         self._harmonics = self._method.harmonics or max(harmonics, self._method.first_harmonics)
 
     def _candidates(self, problem: ModeProblem, guide: Point, target: Target) -> list[Point]:
-        """More harmonics are tried until the precision is met or the effort spent; then fewer, if need be."""
+        """Paths are tried until the precision is met or the effort spent; then fewer harmonics, if need be."""
         found: list[Point] = []
         effort, harmonics = Effort(self._effort), self._harmonics
-        while effort.left > 0:
-            needed: int | None = min(harmonics + harmonics // 8 + 2, MOST_HARMONICS)  # another path
-            if point := _reached(problem, guide, harmonics, target, effort):
+        for slant in SLANTS:
+            if point := released_at(self._guess(problem, guide, harmonics), target, effort, slant):
                 found.append(point := _enriched(problem, point, target))
                 needed = harmonics_needed(problem, [point], margin=1.0)
-            if not needed or needed == harmonics or self._method.harmonics:
+                if not needed and point.equations.basis.sines == self._basis.sines:
+                    break
+                harmonics = needed or harmonics
+            if effort.left < 0:
                 break
-            harmonics = needed
         harmonics = self._harmonics
         while not found and (harmonics := harmonics // 2) > 1:
-            if point := _reached(problem, guide, harmonics, target, Effort(LEAST_EFFORT)):
+            if point := released_at(self._guess(problem, guide, harmonics), target, Effort(LEAST_EFFORT)):
                 found.append(_enriched(problem, point, target))
         return found
 
+    def _guess(self, problem: ModeProblem, point: Point, harmonics: int) -> Point:
+        return problem.adopt(point.orbit(), replace(self._basis, harmonics=harmonics))
+
     def _guide(self, problem: ModeProblem, near: Point, target: Target) -> Point:
-        if not near.is_free and (guide := _reached(problem, near, 1, target, Effort(MOST_EFFORT))):
+        start = self._guess(problem, near, 1)
+        if not near.is_free and (guide := released_at(start, target, Effort(MOST_EFFORT))):
             return guide
-        # The stops are brought in from nothing, on the mode of the structure alone that is most like the orbit.
-        start = problem.adopt(near.orbit(), replace(near.equations.basis, harmonics=1))
+        # The stops are brought in from nothing, on the mode of the structure alone that is most like it.
         modes, q = rest_modes(problem.model, 0.0), start.q * (start.equations.basis.orders == 1)
         linear = free_point(start.equations, modes.part(modes.dominant(q), q))
         linear = free_point(start.equations, linear.q * math.sqrt(target.value / linear.joules))
-        if guide := _reached(problem, linear, 1, target, Effort(MOST_EFFORT), WITHOUT_STOPS):
+        if guide := released_at(linear, target, Effort(MOST_EFFORT), first_ratios=[WITHOUT_STOPS]):
             return guide
         raise DeadEnd(f"no orbit is found at energy {target.value:g}, even of one harmonic.")
 
@@ -137,19 +146,6 @@ class BackboneSearch:
         return replace(solved or guess, error=planar.error)
 
 
-def _reached(
-    problem: ModeProblem,
-    start: Point,
-    harmonics: int,
-    target: Target,
-    effort: Effort,
-    first_ratio: float = 1.0,
-) -> Point | None:
-    """The orbit that the path of `release` leads to, if its fundamental leads it."""
-    guess = problem.adopt(start.orbit(), replace(start.equations.basis, harmonics=harmonics))
-    return released_at(guess, target, effort, first_ratio)
-
-
 def _enriched(problem: ModeProblem, point: Point, target: Target) -> Point:
     """With the harmonics that it needs, as far as Newton's method alone can add them."""
     best = point
@@ -160,10 +156,8 @@ def _enriched(problem: ModeProblem, point: Point, target: Target) -> Point:
             best = point
         if harmonics in (None, basis.harmonics):
             return best
-        if not (
-            finer := led_by_fundamental(
-                problem.adopt(point.orbit(), replace(basis, harmonics=harmonics)), target
-            )
-        ):
+        guess = problem.adopt(point.orbit(), replace(basis, harmonics=harmonics))
+        finer = corrected(guess.equations, guess.unknowns, target.constraint(guess.equations))
+        if finer is None or finer.orbit().dominant_harmonic != 1:
             return best
         point = finer

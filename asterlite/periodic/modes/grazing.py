@@ -118,7 +118,10 @@ def first_contact(balance: Balance, grazing: Floats) -> Point:
             at_amplitude(guess[: balance.count]),
         ):
             if point := corrected(balance, guess, constraint, reach=1e-2):
-                onwards = point if point.energy_rate > 0 else point.reversed()
+                # The energy may be falling already: a stiff stop can fold the branch at once.
+                onwards = (
+                    point if point.ahead(free_point(balance, grazing).unknowns) < 0 else point.reversed()
+                )
                 return replace(onwards, is_row=False, is_joined=False)
     raise DeadEnd("no orbit is found just beyond grazing.")
 

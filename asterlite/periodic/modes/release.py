@@ -7,17 +7,18 @@ stiffness.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from asterlite.arrays import Floats
-from asterlite.continuation.equations import Linearisation, Newton
+from asterlite.continuation.equations import Newton
 from asterlite.continuation.homotopy import rough_steps
 from asterlite.continuation.newton import corrected
 from asterlite.periodic.balance.bordered import Borders, bordered
-from asterlite.periodic.balance.damped import DampedBalance
+from asterlite.periodic.balance.damped import DampedBalance, true_balance
 from asterlite.periodic.balance.equations import LinearisedBalance, Point
 from asterlite.periodic.balance.fourier import TURN, Basis
 from asterlite.periodic.balance.modal_model import ModalModel
@@ -26,6 +27,7 @@ from asterlite.periodic.modes.targets import Energy, Target
 from asterlite.system.damping import damper_coefficients
 
 SOFTENED = 100.0  # at η = 1, the stiffest stop is at most this many times stiffer than the structure
+FIRST_RATIOS = 1.0, 30.0  # the η at which the path starts: the second if Newton's method fails at the first
 WITHOUT_STOPS = 1e4  # the η at which the stops are so soft that a linear mode is a good guess
 LINEAR_BELOW = 1e-3  # η falls geometrically down to about this, and then straight to 0
 PATH_WEIGHT = 0.1  # of ln η in the length of a step
@@ -47,22 +49,23 @@ class Effort:
 class Release(DampedBalance):
     """The unknowns are q, Ω, D, and s = −ln(η + LINEAR_BELOW), which grows along the path.
 
-    One more equation holds the energy; or else, given `squares`, takes Ω from the first of them to the second.
+    One more equation holds the energy; or else, given `squares`, it takes Ω steadily to a given value.
     """
 
     parameters = 3
     END = -math.log(LINEAR_BELOW)
 
-    def __init__(self, model: ModalModel, basis: Basis, energy: float, effort: Effort) -> None:
+    def __init__(self, model: ModalModel, basis: Basis, energy: float, effort: Effort, slant: float) -> None:
         super().__init__(model, replace(basis, sines=True), FIRST_NEWTON)
-        self.energy, self.effort = energy, effort
-        self.squares: tuple[float, float] | None = None
+        self.energy, self.effort, self._slant = energy, effort, slant
+        self.squares: tuple[float, float, float] | None = None  # the first Ω, the last, and the first s
 
     @cached_property
     def added_dampers(self) -> Floats:
-        """For a unit η, as (oscillators, terms)."""
+        """For a unit η, as (oscillators, terms). Harmonic k has the ratio η·(k/3)^slant."""
         dampers = damper_coefficients(self.model.stiffness, self.model.mass, np.ones(1))
-        return np.outer(dampers, np.where(self.basis.orders > 1, self.basis.orders, 0))
+        orders = self.basis.orders
+        return np.outer(dampers, (orders > 1) * orders * (np.maximum(orders, 1) / 3) ** self._slant)
 
     def added_ratio(self, unknowns: Floats) -> float:
         """η."""
@@ -117,9 +120,9 @@ class _LinearisedRelease(LinearisedBalance):
         column = ratio_rate * release.added_dampers * release.basis.quadrature(q) + stiffening * force
         held = np.zeros(count + 3)
         if release.squares:
-            first, last = release.squares
-            held[count], held[-1] = 1.0, (first - last) / release.END
-            self._excess = float(held.dot(unknowns)) - first
+            first, last, start = release.squares
+            held[count], held[-1] = 1.0, (first - last) / (release.END - start)
+            self._excess = float(held.dot(unknowns)) - first - held[-1] * start
         else:
             strain, inertia = release.energy_weights * unknowns[:count]
             held[:count] = strain + unknowns[count] * inertia + force.ravel()
@@ -143,57 +146,60 @@ class _LinearisedRelease(LinearisedBalance):
         return self.matrix.solve(-self.residual, border_loads)[: len(self.unknowns)]
 
 
-def released_at(guess: Point, target: Target, effort: Effort, first_ratio: float = 1.0) -> Point | None:
-    """The orbit of the same equations that the path leads to from the fundamental of `guess`.
+def released_at(
+    guess: Point,
+    target: Target,
+    effort: Effort,
+    slant: float = 0.0,
+    first_ratios: Sequence[float] = FIRST_RATIOS,
+) -> Point | None:
+    """The orbit that the path leads to from the fundamental of `guess`, with as many harmonics as that has.
 
-    None if the path is lost, or the effort runs out, or it ends on a tongue.
+    Each `slant` gives another path. None if it is lost, or the effort runs out, or it ends on a tongue.
     """
-    model = guess.equations.model
-    if isinstance(target, Energy):
-        end = _path_end(replace(guess, energy=target.value / model.energy_unit), effort, first_ratio)
-    else:
-        end = _path_end(guess, effort, first_ratio, (TURN * target.value) ** 2 / model.shift)
-    return end and led_by_fundamental(end, target)
-
-
-def led_by_fundamental(guess: Point, target: Target) -> Point | None:
-    """The orbit near a guess, unless it is on a tongue."""
-    point = corrected(guess.equations, guess.unknowns, target.constraint(guess.equations))
-    return point if point and point.orbit().dominant_harmonic == 1 else None
-
-
-def _path_end(guess: Point, effort: Effort, first_ratio: float, square: float | None = None) -> Point | None:
-    """A close guess of an orbit, at the energy of `guess` or else at this Ω."""
-    balance = guess.equations
-    release = Release(balance.model, balance.basis, guess.energy, effort)
-    q = release.basis.coefficients(balance.basis.spectrum(guess.q))
-    place = -math.log(first_ratio + LINEAR_BELOW)
-    unknowns = np.append(release.unknowns(q, guess.unknowns[balance.count]), place)
-
-    def at_first_ratio(at: Linearisation) -> tuple[Floats, float]:
-        return np.append(np.zeros(len(unknowns) - 1), 1.0), at.unknowns[-1] - place
-
-    if (point := corrected(release, unknowns, at_first_ratio)) and square:
-        release.squares = point.unknowns[release.count], square
-        point = corrected(release, point.unknowns, at_first_ratio)
-    if point is None:
+    balance, model = guess.equations, guess.equations.model
+    energy = target.value / model.energy_unit if isinstance(target, Energy) else guess.energy
+    release = Release(model, balance.basis, energy, effort, slant)
+    start = release.unknowns(
+        release.basis.coefficients(balance.basis.spectrum(guess.q)), guess.unknowns[balance.count]
+    )
+    point = next(filter(None, (_at_ratio(release, start, ratio) for ratio in first_ratios)), None)
+    if point and not isinstance(target, Energy):
+        release.squares = (
+            point.unknowns[release.count],
+            (TURN * target.value) ** 2 / model.shift,
+            point.unknowns[-1],
+        )
+        point = _at_ratio(release, point.unknowns[:-1], release.added_ratio(point.unknowns))
+    if point is None or (end := _path_end(release, point)) is None:
         return None
-    release.newton = NEWTON
-    for end in rough_steps(point):
-        if end.unknowns[-1] >= release.END:
-            share = (release.END - point.unknowns[-1]) / (end.unknowns[-1] - point.unknowns[-1])
-            return _in_own_basis(guess, release, point.unknowns + share * (end.unknowns - point.unknowns))
-        if effort.left < 0 or end.unknowns[-1] < place - 1:
-            break
-        point = end
+
+    # The orbit is shifted in time to start from rest, unless it turns out never to be at rest.
+    spectrum = release.basis.spectrum(release.q(end))
+    phase = 0.0 if balance.basis.sines else np.angle(model.mass @ spectrum[:, 1] ** 2) / 2
+    spectrum = spectrum * np.exp(-1j * phase * np.arange(spectrum.shape[1]))
+    for basis in dict.fromkeys((balance.basis, release.basis)):
+        equations = true_balance(model, basis, balance.newton)
+        unknowns = equations.unknowns(basis.coefficients(spectrum), end[release.count])
+        if found := corrected(equations, unknowns, target.constraint(equations)):
+            return found if found.orbit().dominant_harmonic == 1 else None
     return None
 
 
-def _in_own_basis(guess: Point, release: Release, unknowns: Floats) -> Point:
-    """The orbit is shifted in time to start from rest, if it has no sines of its own."""
-    balance, spectrum = guess.equations, release.basis.spectrum(release.q(unknowns))
-    if not balance.basis.sines:
-        phase = np.angle(release.model.mass @ spectrum[:, 1] ** 2) / 2
-        spectrum = spectrum * np.exp(-1j * phase * np.arange(spectrum.shape[1]))
-    own = balance.unknowns(balance.basis.coefficients(spectrum), unknowns[release.count])
-    return replace(guess, unknowns=own)
+def _at_ratio(release: Release, guess: Floats, ratio: float) -> Point | None:
+    """The point of the path at this η, from a guess of q, Ω and D."""
+    place = -math.log(ratio + LINEAR_BELOW)
+    row = np.append(0 * guess, 1.0)
+    return corrected(release, np.append(guess, place), lambda at: (row, at.unknowns[-1] - place))
+
+
+def _path_end(release: Release, point: Point) -> Floats | None:
+    release.newton, first = NEWTON, point.unknowns[-1]
+    for end in rough_steps(point):
+        if end.unknowns[-1] >= release.END:
+            share = (release.END - point.unknowns[-1]) / (end.unknowns[-1] - point.unknowns[-1])
+            return point.unknowns + share * (end.unknowns - point.unknowns)
+        if release.effort.left < 0 or end.unknowns[-1] < first - 1:
+            break
+        point = end
+    return None

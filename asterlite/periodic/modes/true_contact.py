@@ -1,5 +1,6 @@
 """Nonlinear modes with true contact: along the linear mode up to grazing, then by steps in contact."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -51,11 +52,12 @@ class TrueContactMethod(Method):
 
     def _steps(self, problem: ModeProblem, point: Point, targets: Sequence[Level[Point]]) -> Steps:
         for _ in range(MOST_LANDINGS):
+            sense = 1.0 if point.is_free else math.copysign(1.0, point.energy_rate)
             if point.is_free:
                 point = yield from free_steps(point)
                 yield [point]
             if self.steps_over_tongues:
-                point = yield from backbone_steps(problem, point, targets)
+                point = yield from backbone_steps(problem, point, sense, targets)
             else:
                 point = yield from arclength_steps(point, ContactSteering(problem))
         raise DeadEnd("it keeps coming back to a linear mode.")
