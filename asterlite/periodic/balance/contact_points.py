@@ -17,13 +17,13 @@ SPARE_HARMONICS = 24  # that a curved obstacle adds to those of the motion
 Arcs = list[tuple[StopGroup, list[Arc]]]
 
 
-def contact_arcs(model: ModalModel, basis: Basis, x: Floats, repeats: int) -> Arcs:
-    """Over the first of `repeats` parts of the period. `x` holds the coefficients of the stops' motion."""
-    sampled, found = sampled_motion(basis, x, repeats), []
+def contact_arcs(model: ModalModel, basis: Basis, x: Floats, is_rough: bool = False) -> Arcs:
+    """Over the first of `basis.repeats` parts of the period. `x` holds the coefficients of the stops' motion."""
+    sampled, found = sampled_motion(basis, x, basis.repeats, is_rough), []
     for group in model.groups:
         depths, rates = group.law.penetrations(*sampled.take(group.components, axis=1))
         flat = -1, sampled.shape[-1]
-        if arcs := positive_arcs(depths.reshape(flat), rates.reshape(flat), TURN / repeats):
+        if arcs := positive_arcs(depths.reshape(flat), rates.reshape(flat), TURN / basis.repeats):
             found.append((group, arcs))
     return found
 

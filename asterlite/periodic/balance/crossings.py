@@ -4,6 +4,7 @@ from functools import cache, lru_cache
 from typing import TypeAlias
 
 import numpy as np
+from scipy.fft import next_fast_len
 
 from asterlite.arrays import Floats, Integers
 from asterlite.continuation.cubic import cubic_roots
@@ -11,35 +12,42 @@ from asterlite.periodic.balance.fourier import TURN, Basis, derivative, samples
 
 # A cubic through samples this close misplaces an instant so little that the force, which is
 # continuous there, is exact to rounding.
-SAMPLES_PER_HARMONIC = 10
+SAMPLES_PER_HARMONIC = 12
+ROUGH_SAMPLES = 5  # where a few digits of the force will do
 FEWEST_SAMPLES = 128
-SMALL_TABLE = 40_000  # numbers: a product by a table of the terms' samples is quicker than a transform
+SMALL_TABLE = 20_000  # numbers: a product by a table of the terms' samples is quicker than a transform
 PANEL_PHASE = 160.0  # the most radians of its fastest harmonic that one rule of Gauss spans
 
 # The row of a function, and the phases at which it turns positive and negative again.
 Arc: TypeAlias = tuple[int, float, float]
 
 
-def sampled_motion(basis: Basis, coefficients: Floats, parts: int = 1) -> Floats:
+def sampled_motion(basis: Basis, coefficients: Floats, parts: int = 1, is_rough: bool = False) -> Floats:
     """A motion and its rate, stacked, on a grid from 0 to 2π/parts inclusive that suits `positive_arcs`."""
-    if 2 * basis.size * _grid_size(basis) > SMALL_TABLE:
-        return _transformed(basis, coefficients, parts)
-    return coefficients @ _table(basis, parts)
+    count = _grid_size(basis.harmonics * (ROUGH_SAMPLES if is_rough else SAMPLES_PER_HARMONIC))
+    if 2 * basis.size * count > SMALL_TABLE * parts:
+        return _transformed(basis, coefficients, count, parts)
+    return coefficients @ _table(basis, count, parts)
 
 
-def _grid_size(basis: Basis) -> int:
-    return max(FEWEST_SAMPLES, 1 << (SAMPLES_PER_HARMONIC * basis.harmonics - 1).bit_length())
+@cache
+def _grid_size(least: int) -> int:
+    return max(FEWEST_SAMPLES, 4 * next_fast_len(-(-least // 4), real=True))
 
 
-def _transformed(basis: Basis, coefficients: Floats, parts: int) -> Floats:
+def _transformed(basis: Basis, coefficients: Floats, count: int, parts: int) -> Floats:
     spectrum = basis.spectrum(coefficients)
-    values = samples(np.array([spectrum, derivative(spectrum)]), _grid_size(basis))
-    return np.concatenate((values, values[..., :1]), axis=-1)[..., : values.shape[-1] // parts + 1]
+    values = samples(np.array([spectrum, derivative(spectrum)]), count)
+    return (
+        np.concatenate((values, values[..., :1]), axis=-1)
+        if parts == 1
+        else values[..., : count // parts + 1]
+    )
 
 
 @lru_cache(maxsize=32)
-def _table(basis: Basis, parts: int) -> Floats:
-    return _transformed(basis, np.eye(basis.size), parts).copy()
+def _table(basis: Basis, count: int, parts: int) -> Floats:
+    return _transformed(basis, np.eye(basis.size), count, parts).copy()
 
 
 def positive_arcs(values: Floats, rates: Floats, span: float = TURN) -> list[Arc]:

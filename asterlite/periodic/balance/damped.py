@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from asterlite.arrays import Complexes, Floats
+from asterlite.arrays import Complexes, Floats, Integers
 from asterlite.continuation.equations import Newton, Signature
 from asterlite.periodic.balance.bordered import Bordered, Borders, bordered
 from asterlite.periodic.balance.dynamic_stiffness import HarmonicOperator
@@ -27,24 +27,28 @@ class DampedBalance(TrueBalance):
     parameters = 2
 
     @cached_property
-    def _fundamental_mass(self) -> Floats:
-        return np.outer(self.model.mass, self.basis.orders == 1)
+    def _fundamental(self) -> Integers:
+        """Its cosine and its sine, among the terms."""
+        return np.flatnonzero(self.basis.orders == 1)
 
     def damping_ratio(self, unknowns: Floats) -> float:
         return unknowns.item(self.count + 1)
 
     def _viscous(self, q: Floats) -> Floats:
         """The dampers' force, over √Ω."""
-        rate, damping = self.basis.quadrature(q) * self.basis.orders, self.model.damping
-        return (
-            damping @ rate
-            if damping is not None and damping.ndim == 2
-            else self.model.own_damping[:, None] * rate
-        )
+        if (damping := self.model.damping) is None:
+            return np.zeros_like(q)
+        rate = self.basis.quadrature(q) * self.basis.orders
+        return damping @ rate if damping.ndim == 2 else damping[:, None] * rate
 
     def _compensation(self, q: Floats) -> Floats:
         """The force that makes up for the dampers, over ΩD."""
-        return 2 * self._fundamental_mass * self.basis.quadrature(q)
+        force, (cosine, sine) = np.zeros_like(q), self._fundamental
+        force[:, cosine], force[:, sine] = (
+            2 * self.model.mass * q[:, sine],
+            -2 * self.model.mass * q[:, cosine],
+        )
+        return force
 
     def unknowns(self, q: Floats, square: float, spectra: tuple[Complexes, ...] = ()) -> Floats:
         """D is that which balances the power."""

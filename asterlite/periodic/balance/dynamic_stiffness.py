@@ -33,7 +33,10 @@ class HarmonicOperator:
             return np.add(
                 *((matrix @ each.swapaxes(-1, -2)[..., None])[..., 0] for matrix, each in parts)
             ).swapaxes(-1, -2)
-        return self.real * q + self.imaginary * self.basis.quadrature(q)
+        product, (cosines, sines) = self.real * q, self.basis.halves
+        product[..., cosines] += self.imaginary[:, cosines] * q[..., sines]
+        product[..., sines] -= self.imaginary[:, sines] * q[..., cosines]
+        return product
 
     def damped(self, viscous: Floats) -> "HarmonicOperator":
         """With more damping on each pair of an oscillator and a term."""

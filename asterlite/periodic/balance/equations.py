@@ -233,7 +233,11 @@ class Balance(Equations[Point]):
         """The changes in `basis` that make the same orbit again: a shift in time, or a rotation."""
         if basis.parity != self.basis.parity or basis.periods != 1:
             return []
-        changes = [basis.coefficients(derivative(self.basis.spectrum(q)))] if basis.sines else []
+        changes = []
+        if basis is self.basis and basis.sines:
+            changes.append(basis.quadrature(q) * basis.orders)
+        elif basis.sines:
+            changes.append(basis.coefficients(derivative(self.basis.spectrum(q))))
         if basis.cosines and self.model.turning is not None:
             changes.append(self.model.turning @ q)
         directions: list[Floats] = []

@@ -106,16 +106,18 @@ class Basis:
     def _amplitudes(self) -> Floats:
         return abs(self._scales)
 
-    def quadrature(self, coefficients: Floats) -> Floats:
-        """Each harmonic advanced by a quarter of its own period. The basis has both cosines and sines."""
+    @cached_property
+    def halves(self) -> tuple[slice, slice]:
+        """The cosines, less the mean, and the sines of the same harmonics. The basis has both."""
         sines = self.size // 2
-        mean = self.size - 2 * sines
-        parts = (
-            coefficients[..., :mean] * 0,
-            coefficients[..., mean + sines :],
-            -coefficients[..., mean:-sines],
-        )
-        return np.concatenate(parts, axis=-1)
+        return slice(self.size - 2 * sines, self.size - sines), slice(self.size - sines, self.size)
+
+    def quadrature(self, coefficients: Floats) -> Floats:
+        """Each harmonic advanced by a quarter of its own period."""
+        (cosines, sines), advanced = self.halves, np.empty_like(coefficients)
+        advanced[..., : cosines.start], advanced[..., cosines] = 0.0, coefficients[..., sines]
+        np.negative(coefficients[..., cosines], out=advanced[..., sines])
+        return advanced
 
     def joined(self, other: "Basis") -> "Basis":
         """The smallest basis that holds both."""

@@ -29,10 +29,10 @@ STEEPEST = 50.0
 
 class TrueContact(LinearisedContact):
     def __init__(self, balance: Balance, unknowns: Floats, scale: float = 1.0, digits: float = 0.0) -> None:
-        """`scale` multiplies the stiffness of every stop. By default the `digits` suit Newton's tolerance."""
+        """`scale` multiplies the stiffness of every stop. Given a few `digits`, the forces have no more."""
         model, self._basis = balance.model, balance.basis
         self.x = model.at_stops.dot(balance.q(unknowns))
-        self._arcs = contact_arcs(model, self._basis, self.x, self._basis.repeats)
+        self._arcs = contact_arcs(model, self._basis, self.x, is_rough=bool(digits))
         self.touches = bool(self._arcs)
         digits = digits or SPARE_DIGITS - math.log10(balance.newton.tolerance)
         self._points = ContactPoints(self._arcs, self._basis, self.x, self._basis.harmonics, digits, scale)
@@ -73,9 +73,7 @@ class TrueBalance(Balance):
 
     def springs(self, unknowns: Floats) -> int:
         """About how many the stiffness of the contact takes: the size of the matrix that is factorised."""
-        arcs = contact_arcs(
-            self.model, self.basis, self.model.at_stops.dot(self.q(unknowns)), self.basis.repeats
-        )
+        arcs = contact_arcs(self.model, self.basis, self.model.at_stops.dot(self.q(unknowns)))
         closed = sum(group.law.components * (end - start) for group, own in arcs for _, start, end in own)
         return int(closed * self.basis.harmonics / 2)
 

@@ -18,17 +18,21 @@ from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.balance.fourier import Basis
 from asterlite.periodic.balance.laws.walls import TwoWalls
 from asterlite.periodic.modes.grazing import free_point
-from asterlite.periodic.modes.harmonics import AIM, estimate_error, harmonics_needed
+from asterlite.periodic.modes.harmonics import AIM, MOST_HARMONICS, estimate_error, harmonics_needed
 from asterlite.periodic.modes.problem import ModeProblem
 from asterlite.periodic.modes.release import WITHOUT_STOPS, Effort, released_at
 from asterlite.periodic.modes.small_motions import rest_modes
 from asterlite.periodic.modes.targets import Energy, Frequency, Target
 
 # The effort that a row may take. It is halved after each row that misses the precision, down to the least.
-MOST_EFFORT, LEAST_EFFORT = 1000.0, 150.0
+MOST_EFFORT, LEAST_EFFORT = 800.0, 130.0
 # An estimated error above this says little of where the exact orbit lies, even if no precision is asked for.
 CREDIBLE = 1e-3
+FIRST_HARMONICS = 31
 SLANTS = 0.5, 0.0, 1.5, -0.5, 1.0, 2.5  # of the paths that are tried in turn
+GROWTH = 1.6
+MOST_FAILURES = 3
+ADDED = (0.6, 0.2, 0.35, 0.1, 1.0, 0.15)
 RECENT = 8  # the last orbits found, whose places beside the guide show how wide the band is
 FLAT = 1e-6  # an orbit this thin lies in a plane
 
@@ -38,7 +42,7 @@ class BackboneSearch:
         """`basis` has the symmetries of the mode."""
         self._problem, self._method, self._basis = problem, problem.method, basis
         self._in_plane: ModeProblem | None = None
-        self._harmonics, self._effort = problem.method.first_harmonics, MOST_EFFORT
+        self._harmonics, self._effort = problem.method.harmonics or FIRST_HARMONICS, MOST_EFFORT
         self._band: deque[float] = deque(maxlen=RECENT)  # frequencies, over the guide's
         self._last: tuple[Point, Point] | None = None  # an orbit, and its guide
 
@@ -47,11 +51,9 @@ class BackboneSearch:
 
         `near` is an orbit of the same mode. Given a `frequency`, the orbit has that, and about this energy.
         """
-        searched, basis = self._searched(near), near.equations.basis
+        searched = self._searched(near)
         if self._last and self._last[0] is near:
             near = self._last[1]
-        elif not near.is_free:
-            self._harmonics = max(self._harmonics, basis.harmonics)
         guide = self._guide(searched, near, Energy(energy))
         target = Energy(energy) if frequency is None else Frequency(frequency)
         found = self._candidates(searched, guide, target)
@@ -66,9 +68,11 @@ class BackboneSearch:
             found, key=lambda each: (not self._is_trusted(each) or each.equations.basis.sines, each.error)
         )
         self._band.extend(each.omega / guide.omega for each in found)
-        self._learn(best)
+        self._effort = MOST_EFFORT if self._is_trusted(best) else max(self._effort / 2, LEAST_EFFORT)
 
         point = best if searched is self._problem else self._in_space(best, target)
+        if frequency is None:  # Newton's method leaves less than its tolerance
+            point.energy = energy / point.equations.model.energy_unit
         if not self._is_trusted(best):
             spread = max(abs(place * guide.omega / best.omega - 1) for place in (1.0, *self._band))
             point = replace(point, error=best.error + spread)
@@ -81,14 +85,6 @@ class BackboneSearch:
             return point.error <= self._method.precision
         return point.error <= CREDIBLE and point.equations.basis.harmonics == self._method.harmonics
 
-    def _learn(self, best: Point) -> None:
-        """The next row is likely to need the same harmonics, and to be as hard."""
-        self._effort = MOST_EFFORT if self._is_trusted(best) else max(self._effort / 2, LEAST_EFFORT)
-        harmonics = best.equations.basis.harmonics
-        if best.error < AIM / 2 * self._method.precision:
-            harmonics -= harmonics // 5
-        self._harmonics = self._method.harmonics or max(harmonics, self._method.first_harmonics)
-
     def _candidates(self, problem: ModeProblem, guide: Point, target: Target) -> list[Point]:
         """Paths are tried until the precision is met or the effort spent; then fewer harmonics, if need be."""
         found: list[Point] = []
@@ -96,17 +92,28 @@ class BackboneSearch:
         for slant in SLANTS:
             if point := released_at(self._guess(problem, guide, harmonics), target, effort, slant):
                 found.append(point := _enriched(problem, point, target))
-                needed = harmonics_needed(problem, [point], margin=1.0)
-                if not needed and point.equations.basis.sines == self._basis.sines:
+                self._harmonics = self._next_harmonics(harmonics, point)
+                if harmonics_needed(problem, [point], margin=1.0):
+                    harmonics = min(round(GROWTH * harmonics), MOST_HARMONICS)
+                elif point.equations.basis.sines == self._basis.sines:
                     break
-                harmonics = needed or harmonics
             if effort.left < 0:
                 break
         harmonics = self._harmonics
-        while not found and (harmonics := harmonics // 2) > 1:
-            if point := released_at(self._guess(problem, guide, harmonics), target, Effort(LEAST_EFFORT)):
+        if not found and effort.left < 0:
+            self._harmonics = max(harmonics - harmonics // 3, self._method.first_harmonics)
+        while not found and (harmonics := harmonics // 3) > 1:
+            if point := released_at(
+                self._guess(problem, guide, harmonics), target, Effort(LEAST_EFFORT), SLANTS[1]
+            ):
                 found.append(_enriched(problem, point, target))
         return found
+
+    def _next_harmonics(self, harmonics: int, found: Point) -> int:
+        """For the next row's path, which is likely to need about as many as this one."""
+        if found.equations.basis.harmonics == harmonics and found.error < AIM * self._method.precision:
+            harmonics -= harmonics // 5
+        return max(harmonics, self._method.first_harmonics)
 
     def _guess(self, problem: ModeProblem, point: Point, harmonics: int) -> Point:
         return problem.adopt(point.orbit(), replace(self._basis, harmonics=harmonics))
@@ -148,16 +155,19 @@ class BackboneSearch:
 
 def _enriched(problem: ModeProblem, point: Point, target: Target) -> Point:
     """With the harmonics that it needs, as far as Newton's method alone can add them."""
-    best = point
-    while True:
-        basis: Basis = point.equations.basis
-        harmonics = harmonics_needed(problem, [point], margin=1.0) or problem.method.harmonics
-        if point.error < best.error or basis.harmonics == problem.method.harmonics:
+    best, fixed, failures = point, problem.method.harmonics, 0
+    while failures < MOST_FAILURES:
+        basis, needed = point.equations.basis, harmonics_needed(problem, [point], margin=1.0) or fixed
+        if point.error < best.error or basis.harmonics == fixed:
             best = point
-        if harmonics in (None, basis.harmonics):
-            return best
-        guess = problem.adopt(point.orbit(), replace(basis, harmonics=harmonics))
+        if needed is None or needed == basis.harmonics:
+            break
+        if not fixed:
+            needed = min(needed, basis.harmonics + 2 + int(basis.harmonics * ADDED[failures]))
+        guess = problem.adopt(point.orbit(), replace(basis, harmonics=needed))
         finer = corrected(guess.equations, guess.unknowns, target.constraint(guess.equations))
-        if finer is None or finer.orbit().dominant_harmonic != 1:
-            return best
-        point = finer
+        if finer and finer.orbit().dominant_harmonic == 1:
+            point = finer
+        else:
+            failures += 1
+    return best

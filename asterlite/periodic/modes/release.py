@@ -26,12 +26,12 @@ from asterlite.periodic.balance.true_contact import TrueContact
 from asterlite.periodic.modes.targets import Energy, Target
 from asterlite.system.damping import damper_coefficients
 
-SOFTENED = 100.0  # at η = 1, the stiffest stop is at most this many times stiffer than the structure
+SOFTENED = 20.0  # at η = 1, the stiffest stop is at most this many times stiffer than the structure
 FIRST_RATIOS = 1.0, 30.0  # the η at which the path starts: the second if Newton's method fails at the first
 WITHOUT_STOPS = 1e4  # the η at which the stops are so soft that a linear mode is a good guess
-LINEAR_BELOW = 1e-3  # η falls geometrically down to about this, and then straight to 0
+LINEAR_BELOW = 5e-4  # η falls geometrically down to about this, and then straight to 0
 PATH_WEIGHT = 0.1  # of ln η in the length of a step
-NEWTON = Newton(tolerance=0.05, iterations=4)  # the tolerance is a share of the step
+NEWTON = Newton(tolerance=0.08, iterations=4)  # the tolerance is a share of the step
 FIRST_NEWTON = Newton(tolerance=3e-3, iterations=25, trusted=0.2)
 DIGITS = 4  # of the forces
 
@@ -42,8 +42,9 @@ class Effort:
 
     left: float
 
-    def spend(self, springs: int, terms: int) -> None:
-        self.left -= 1 + springs * terms / 12_000 + (springs / 220) ** 3
+    def spend(self, coefficients: int, springs: int, terms: int) -> None:
+        """For one iteration. The figures are fitted to measured times."""
+        self.left -= 1 + coefficients / 6000 + springs**2 * (springs + terms) / 8e6
 
 
 class Release(DampedBalance):
@@ -55,10 +56,15 @@ class Release(DampedBalance):
     parameters = 3
     END = -math.log(LINEAR_BELOW)
 
-    def __init__(self, model: ModalModel, basis: Basis, energy: float, effort: Effort, slant: float) -> None:
+    def __init__(
+        self, model: ModalModel, basis: Basis, energy: float, square: float, effort: Effort, slant: float
+    ) -> None:
         super().__init__(model, replace(basis, sines=True), FIRST_NEWTON)
         self.energy, self.effort, self._slant = energy, effort, slant
         self.squares: tuple[float, float, float] | None = None  # the first Ω, the last, and the first s
+        # Changes of the motion count by their energy, since the high harmonics have little amplitude.
+        weights = self.energy_weights.T.dot([1, square]) / (2 * energy)
+        self._metric = np.append(weights, [square**-2, 0.0, PATH_WEIGHT**2])
 
     @cached_property
     def added_dampers(self) -> Floats:
@@ -84,19 +90,13 @@ class Release(DampedBalance):
         return _LinearisedRelease(self, unknowns, self.contact_at(unknowns))
 
     def normal(self, tangent: Floats, unknowns: Floats) -> Floats:
-        return self._metric(unknowns) * tangent
+        return self._metric * tangent
 
     def length(self, change: Floats, unknowns: Floats) -> float:
-        return math.sqrt(self.normal(change, unknowns).dot(change))
+        return math.sqrt((self._metric * change).dot(change))
 
     def correction_size(self, correction: Floats, unknowns: Floats) -> float:
         return self.length(correction, unknowns)
-
-    def _metric(self, unknowns: Floats) -> Floats:
-        """Changes of the motion count by their energy, since the high harmonics have little amplitude."""
-        square = unknowns.item(self.count)
-        weights = self.energy_weights.T.dot([0.5 / self.energy, square * 0.5 / self.energy])
-        return np.append(weights, [square**-2, 0.0, PATH_WEIGHT**2])
 
     def solved(self, last: LinearisedBalance, correction: Floats) -> Point:
         tangent = last.tangent()
@@ -117,7 +117,7 @@ class _LinearisedRelease(LinearisedBalance):
         # The rates along s, of η and of the logarithm of the stops' stiffness.
         ratio_rate = -(ratio + LINEAR_BELOW)
         stiffening = -ratio_rate * release.softening(unknowns) * model.stiffest / SOFTENED * (ratio > 0)
-        column = ratio_rate * release.added_dampers * release.basis.quadrature(q) + stiffening * force
+        advanced = release.basis.quadrature(q)
         held = np.zeros(count + 3)
         if release.squares:
             first, last, start = release.squares
@@ -133,10 +133,11 @@ class _LinearisedRelease(LinearisedBalance):
         columns, rows, _ = release.borders(unknowns, row[: count + 1])
         corner = np.zeros((len(rows) + 1,) * 2)
         corner[0, :3], corner[2, :3] = row[count:], held[count:]
+        column = (ratio_rate * release.added_dampers) * advanced + stiffening * force
         columns = np.array([*columns[:2], column.ravel(), *columns[2:]])
         rows = np.array([*rows[:2], held[:count], *rows[2:]])
         springs = contact.stiffness(release.basis)
-        release.effort.spend(*springs.table.shape)
+        release.effort.spend(count, *springs.table.shape)
         self.matrix = bordered(dynamic, model.at_stops, springs, Borders(columns, rows, corner))
         return self.matrix.factorise()
 
@@ -159,7 +160,7 @@ def released_at(
     """
     balance, model = guess.equations, guess.equations.model
     energy = target.value / model.energy_unit if isinstance(target, Energy) else guess.energy
-    release = Release(model, balance.basis, energy, effort, slant)
+    release = Release(model, balance.basis, energy, guess.unknowns[balance.count], effort, slant)
     start = release.unknowns(
         release.basis.coefficients(balance.basis.spectrum(guess.q)), guess.unknowns[balance.count]
     )

@@ -111,7 +111,7 @@ class Variations:
     def _pieces(self, span: float, steps: float, is_newmark: bool) -> tuple[Floats, Floats, Floats]:
         """The span in pieces of constant stiffness: their lengths, stiffnesses and counts of steps."""
         orbit, model = self.orbit, self.orbit.model
-        found = contact_arcs(model, orbit.basis, model.at_stops @ orbit.coefficients, orbit.basis.repeats)
+        found = contact_arcs(model, orbit.basis, model.at_stops @ orbit.coefficients)
         instants = sorted({0.0, span, *(phase for _, arcs in found for arc in arcs for phase in arc[1:])})
         curved = [arc[1:] for group, arcs in found if group.law.varies_in_contact for arc in arcs]
 
