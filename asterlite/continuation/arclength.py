@@ -18,6 +18,7 @@ CORNER = 2e-5  # a shorter step that fails, or comes back, has met a corner
 class Steering(Generic[AnyPoint]):
     """How an analysis bends the steps to its needs. As it stands, it leaves them alone."""
 
+    seeks_bifurcations = True
     passes_jumps = False  # whether a step may land on another branch that goes on smoothly from this one
 
     def prepared(self, point: AnyPoint) -> AnyPoint:
@@ -71,7 +72,7 @@ def arclength_steps(
             step = control.shortened(step, excess)
             continue
         try:
-            points = located(point, end, steering.passes_jumps)
+            points = located(point, end, steering.passes_jumps) if steering.seeks_bifurcations else []
         except Jump as jump:
             reached = max(point.ahead(jump.last.unknowns), point.ahead(jump.missed) / 2, BRACKET / 2)
             step = min(reached, step / 1.5)

@@ -29,7 +29,8 @@ def draw_branch(
 ) -> Any:
     """Rows of the same run are joined in order: solid lines, or dashed ones where they are unstable.
 
-    A row that is joined to no other is a dot, hollow if it is unstable. The `guide` has a frequency for each row.
+    A row that is joined to no other is a dot, hollow if it is unstable.
+    `guide` holds the energies, then the frequencies, of the backbone of one harmonic.
     """
     ax = plotting.axes(ax)
     energies, kinds = np.where(energies > 0, energies, np.nan), np.array(bifurcations)
@@ -59,8 +60,7 @@ def draw_branch(
         if rows.any():
             ax.plot(energies[rows], frequencies[rows], "o", color=colour, markerfacecolor=face, markersize=4)
     if guide is not None:
-        order = np.argsort(energies)
-        ax.plot(energies[order], guide[order], ":", color=colour, linewidth=1.2, label="one harmonic")
+        ax.plot(*guide, ":", color=colour, linewidth=1.2, label="one harmonic")
     size = 5 if np.count_nonzero(kinds != "") <= FEW_MARKERS else 2.5
     for kind, marker in MARKERS.items():
         if (rows := kinds == kind).any():

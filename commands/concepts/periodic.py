@@ -13,7 +13,7 @@ from asterlite.errors import InputError
 from asterlite.periodic import pictures
 from asterlite.periodic.balance.fourier import TURN
 from asterlite.periodic.balance.orbit import SUSPECTED, Orbit
-from asterlite.periodic.modes.guide import guide_frequencies
+from asterlite.periodic.modes.guide import guide_curve
 from asterlite.periodic.stability.verdict import verdict
 from asterlite.results.series import Series
 from asterlite.stored import stored
@@ -176,7 +176,7 @@ class NonlinearMode(Table):
             np.array([verdict == "INSTABLE" for verdict in cells("STABILITE")]),
             [kinds.get(name, SUSPECTED if flag == "OUI" else "") for name, flag in marks],
             np.cumsum(np.logical_not(follows) | np.array(jumps, bool)),
-            guide_frequencies(orbits) if has_guide else None,
+            guide_curve(orbits) if has_guide else None,
             ax,
             **style,
         )

@@ -23,7 +23,7 @@ from asterlite.periodic.modes.problem import ModeProblem, Steps
 from asterlite.periodic.modes.steering import ContactSteering
 from asterlite.periodic.modes.targets import Energy, Frequency
 
-WIDEST_GAP = 1.45  # the ratio of the energies of two rows
+WIDEST_GAP = 1.49  # the ratio of the energies of two rows
 KEEPS_PACE = 0.5  # on the backbone, the fundamental's action grows at least this fast, beside the whole's
 # Tongues crowd as the harmonics reach more modes. With this many, an arc is not worth shorter steps than these.
 CROWDED, SHORTEST_IF_CROWDED = 12, 0.03
@@ -56,7 +56,7 @@ def backbone_steps(
     problem: ModeProblem, point: Point, sense: float, targets: Sequence[Level[Point]]
 ) -> Generator[list[Point], None, Point]:
     """Steps from a solved point in contact, up in energy or down. If the branch comes down to a linear mode, return it."""
-    search = BackboneSearch(problem, point.equations.basis)
+    search = BackboneSearch(problem, point, sense)
     while True:
         for points in _arc(problem, point, sense, targets):
             yield points
@@ -79,17 +79,21 @@ def _arc(problem: ModeProblem, point: Point, sense: float, targets: Sequence[Lev
         point.follows_jump and harmonics_needed(problem, [point], margin=1.0)
     ):
         return
+    last_row = point
     with suppress(DeadEnd):
         for points in arclength_steps(point, steering, control):
-            rows = [point, *(each for each in points if each.is_row)]
-            if harmonics_needed(problem, rows[1:], margin=1.0) or any(
-                sense * (end.joules - start.joules) <= 0
-                or (end.follows_jump and _passed(targets, start, end))
-                for start, end in pairwise(rows)
+            rows = [last_row, *(each for each in points if each.is_row)]
+            if (
+                harmonics_needed(problem, rows[1:], margin=1.0)
+                or any(sense * (end.joules - start.joules) <= 0 for start, end in pairwise(rows))
+                or any(
+                    end.follows_jump and _passed(targets, start, end)
+                    for start, end in pairwise([point, *points])
+                )
             ):
                 return
             yield points
-            point = points[-1]
+            point, last_row = points[-1], rows[-1]
 
 
 def _passed(targets: Sequence[Level[Point]], start: Point, end: Point) -> list[Level[Point]]:
@@ -105,7 +109,7 @@ def _jump(
     if sense < 0 and problem.model.is_linear_at_rest and (grazing := nearest_grazing(behind)).joules > energy:
         points = [replace(grazing, follows_jump=True)]
     else:
-        landed = search.orbit_at(energy, behind)
+        landed = search.orbit_at(energy)
         points = _traced_back(problem, behind, landed if sense > 0 else landed.reversed(), sense, targets)
     return [*_at_frequencies(search, behind, points[0], targets), *points]
 
@@ -135,6 +139,6 @@ def _at_frequencies(
         share = target.excess(start) / (target.excess(start) - target.excess(end))
         with suppress(DeadEnd):
             energy = start.joules * (end.joules / start.joules) ** share
-            point = search.orbit_at(energy, start, target.value)
+            point = search.orbit_at(energy, target.value)
             if target.ends or (point.joules - start.joules) * (end.joules - point.joules) > 0:
                 yield (start := replace(point, follows_jump=True))

@@ -1,10 +1,9 @@
 """An orbit of the main backbone at a given energy, found from the guide and not from its neighbours.
 
-The *guide* is the backbone of one harmonic, which has no tongue. `release` leads from it to an orbit of many
-harmonics. Between stiff stops such orbits form a *band*, and which one is reached depends on the harmonics.
+`release` leads from the guide's orbit to one of many harmonics. Between stiff stops such orbits form a *band*,
+and which one is reached depends on the path.
 """
 
-import math
 from collections import deque
 from dataclasses import replace
 
@@ -15,52 +14,49 @@ from asterlite.continuation.equations import DeadEnd
 from asterlite.continuation.newton import corrected
 from asterlite.periodic.balance.condensation import condense
 from asterlite.periodic.balance.equations import Point
-from asterlite.periodic.balance.fourier import Basis
 from asterlite.periodic.balance.laws.walls import TwoWalls
-from asterlite.periodic.modes.grazing import free_point
+from asterlite.periodic.modes.guide import Guide
 from asterlite.periodic.modes.harmonics import AIM, MOST_HARMONICS, estimate_error, harmonics_needed
 from asterlite.periodic.modes.problem import ModeProblem
-from asterlite.periodic.modes.release import WITHOUT_STOPS, Effort, released_at
-from asterlite.periodic.modes.small_motions import rest_modes
+from asterlite.periodic.modes.release import Effort, released_at
 from asterlite.periodic.modes.targets import Energy, Frequency, Target
 
-# The effort that a row may take. It is halved after each row that misses the precision, down to the least.
-MOST_EFFORT, LEAST_EFFORT = 800.0, 130.0
+# The effort that a row may take. After a hopeless error the next gets less, down to the least.
+MOST_EFFORT, LEAST_EFFORT, WANING = 450.0, 90.0, 0.4
+HOPELESS = 3e-3
+FIRST_HARMONICS, GROWTH = 31, 1.6  # of the first path; and of the next, if its orbit is not precise enough
+SLANTS = 0.5, 0.0, 1.5, -0.5, 1.0, 2.5  # of the paths that are tried in turn
+ADDED = 0.6, 0.2  # the share of harmonics that Newton's method adds at once: at first, and after a failure
 # An estimated error above this says little of where the exact orbit lies, even if no precision is asked for.
 CREDIBLE = 1e-3
-FIRST_HARMONICS = 31
-SLANTS = 0.5, 0.0, 1.5, -0.5, 1.0, 2.5  # of the paths that are tried in turn
-GROWTH = 1.6
-MOST_FAILURES = 3
-ADDED = (0.6, 0.2, 0.35, 0.1, 1.0, 0.15)
 RECENT = 8  # the last orbits found, whose places beside the guide show how wide the band is
 FLAT = 1e-6  # an orbit this thin lies in a plane
 
 
 class BackboneSearch:
-    def __init__(self, problem: ModeProblem, basis: Basis) -> None:
-        """`basis` has the symmetries of the mode."""
-        self._problem, self._method, self._basis = problem, problem.method, basis
+    def __init__(self, problem: ModeProblem, origin: Point, sense: float = 1.0) -> None:
+        """`origin` is an orbit of the mode, or at least a linear one. The energies will rise (`sense` 1) or fall."""
+        self._problem, self._method, self._basis = problem, problem.method, origin.equations.basis
+        self._guide = Guide(origin.orbit(), sense)
         self._in_plane: ModeProblem | None = None
         self._harmonics, self._effort = problem.method.harmonics or FIRST_HARMONICS, MOST_EFFORT
         self._band: deque[float] = deque(maxlen=RECENT)  # frequencies, over the guide's
-        self._last: tuple[Point, Point] | None = None  # an orbit, and its guide
 
-    def orbit_at(self, energy: float, near: Point, frequency: float | None = None) -> Point:
+    def orbit_at(self, energy: float, frequency: float | None = None) -> Point:
         """The best orbit found that its fundamental leads: at worst, the guide's own. Its energy is rising.
 
-        `near` is an orbit of the same mode. Given a `frequency`, the orbit has that, and about this energy.
+        Given a `frequency`, the orbit has that, and about this energy.
         """
-        searched = self._searched(near)
-        if self._last and self._last[0] is near:
-            near = self._last[1]
-        guide = self._guide(searched, near, Energy(energy))
-        target = Energy(energy) if frequency is None else Frequency(frequency)
+        guide = self._guide.at(energy)
+        searched, target = (
+            self._searched(guide),
+            Energy(energy) if frequency is None else Frequency(frequency),
+        )
         found = self._candidates(searched, guide, target)
-        if not found and (last := guide if frequency is None else target.reached_from(guide)):
-            found = [last]
+        if not found and (rough := target.reached_from(self._guess(searched, guide, 1))):
+            found = [rough]
         if not found:
-            raise DeadEnd(f"no orbit is found at {frequency:g} Hz.")
+            raise DeadEnd(f"no orbit is found at {target.value:g}.")
         for each in found:
             estimate_error(each)
         # An orbit that keeps the mode's symmetry in time comes first, if it is precise enough.
@@ -68,7 +64,8 @@ class BackboneSearch:
             found, key=lambda each: (not self._is_trusted(each) or each.equations.basis.sines, each.error)
         )
         self._band.extend(each.omega / guide.omega for each in found)
-        self._effort = MOST_EFFORT if self._is_trusted(best) else max(self._effort / 2, LEAST_EFFORT)
+        is_hopeless = best.error > HOPELESS and not self._is_trusted(best)
+        self._effort = max(WANING * self._effort, LEAST_EFFORT) if is_hopeless else MOST_EFFORT
 
         point = best if searched is self._problem else self._in_space(best, target)
         if frequency is None:  # Newton's method leaves less than its tolerance
@@ -76,9 +73,7 @@ class BackboneSearch:
         if not self._is_trusted(best):
             spread = max(abs(place * guide.omega / best.omega - 1) for place in (1.0, *self._band))
             point = replace(point, error=best.error + spread)
-        point = replace(point if point.energy_rate > 0 else point.reversed(), is_joined=False)
-        self._last = point, guide
-        return point
+        return replace(point if point.energy_rate > 0 else point.reversed(), is_joined=False)
 
     def _is_trusted(self, point: Point) -> bool:
         if self._method.harmonics is None:
@@ -118,18 +113,6 @@ class BackboneSearch:
     def _guess(self, problem: ModeProblem, point: Point, harmonics: int) -> Point:
         return problem.adopt(point.orbit(), replace(self._basis, harmonics=harmonics))
 
-    def _guide(self, problem: ModeProblem, near: Point, target: Target) -> Point:
-        start = self._guess(problem, near, 1)
-        if not near.is_free and (guide := released_at(start, target, Effort(MOST_EFFORT))):
-            return guide
-        # The stops are brought in from nothing, on the mode of the structure alone that is most like it.
-        modes, q = rest_modes(problem.model, 0.0), start.q * (start.equations.basis.orders == 1)
-        linear = free_point(start.equations, modes.part(modes.dominant(q), q))
-        linear = free_point(start.equations, linear.q * math.sqrt(target.value / linear.joules))
-        if guide := released_at(linear, target, Effort(MOST_EFFORT), first_ratios=[WITHOUT_STOPS]):
-            return guide
-        raise DeadEnd(f"no orbit is found at energy {target.value:g}, even of one harmonic.")
-
     def _searched(self, near: Point) -> ModeProblem:
         """The plane orbits of a round structure in centred rings are those of half of it between walls."""
         problem, model = self._problem, near.equations.model
@@ -143,7 +126,7 @@ class BackboneSearch:
                 rows = sparse.csr_array(directions.T[:1]) @ stop.rows
                 stops[each.number] = replace(stop, law=TwoWalls(each.law.clearance), rows=rows)
             structure = replace(problem.structure, stops=tuple(stops))
-            highest = near.equations.basis.harmonics * near.omega
+            highest = self._harmonics * near.omega
             self._in_plane = ModeProblem(structure, self._method, condense(structure, model.omega, highest))
         return self._in_plane or problem
 
@@ -156,7 +139,7 @@ class BackboneSearch:
 def _enriched(problem: ModeProblem, point: Point, target: Target) -> Point:
     """With the harmonics that it needs, as far as Newton's method alone can add them."""
     best, fixed, failures = point, problem.method.harmonics, 0
-    while failures < MOST_FAILURES:
+    while failures < len(ADDED):
         basis, needed = point.equations.basis, harmonics_needed(problem, [point], margin=1.0) or fixed
         if point.error < best.error or basis.harmonics == fixed:
             best = point

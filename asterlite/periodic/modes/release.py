@@ -27,7 +27,7 @@ from asterlite.periodic.modes.targets import Energy, Target
 from asterlite.system.damping import damper_coefficients
 
 SOFTENED = 20.0  # at η = 1, the stiffest stop is at most this many times stiffer than the structure
-FIRST_RATIOS = 1.0, 30.0  # the η at which the path starts: the second if Newton's method fails at the first
+FIRST_RATIOS = 1.0, 0.1, 30.0  # the η at which the path starts: each in turn, if Newton's method fails there
 WITHOUT_STOPS = 1e4  # the η at which the stops are so soft that a linear mode is a good guess
 LINEAR_BELOW = 5e-4  # η falls geometrically down to about this, and then straight to 0
 PATH_WEIGHT = 0.1  # of ln η in the length of a step

@@ -103,7 +103,7 @@ def _small_orbit(problem: ModeProblem, linear: Point, most_energy: float) -> Poi
     touches = any(each.law.touches_at_rest for each in balance.model.contacts)
     if not touches and (point := corrected(balance, linear.unknowns, Energy(energy).constraint(balance))):
         return precise(problem, point)
-    return BackboneSearch(problem, balance.basis).orbit_at(energy, linear)
+    return BackboneSearch(problem, linear).orbit_at(energy)
 
 
 def _regularised(linear: Point) -> Point | None:
