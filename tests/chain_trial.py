@@ -22,7 +22,7 @@ SHOOTING_ERROR = 1e-9
 def chain(seed):
     """One to five masses on springs from a wall, one or two stops, and the rank of mode 1 or 2.
 
-    Every other chain moves in a plane between rings, and half of those are round.
+    A stop is 1 to 1,000 times stiffer than the chain at its mass. Every other chain moves in a plane between rings, and half of those are round.
     """
     random = np.random.default_rng(seed)
     count = int(random.integers(1, 6))
@@ -35,7 +35,9 @@ def chain(seed):
         law = (Wall(), TwoWalls())[random.integers(2)]
         if has_rings:
             law = Ring(tuple(random.uniform(-0.4, 0.4, 2))) if random.integers(2) else Ring()
-        stops.append((law, [at, at + count] if has_rings else at, gap, ratio))
+        stops.append(
+            (law, [at, at + count] if has_rings else at, gap, ratio / np.linalg.inv(stiffness)[at, at])
+        )
     if has_rings:
         across = 1.0 if seed % 4 == 1 else random.uniform(1.1, 1.8)
         stiffness, mass = np.kron(np.diag([1, across]), stiffness), np.kron(np.eye(2), mass)

@@ -12,7 +12,7 @@ from scipy.integrate import DOP853
 from asterlite.periodic.balance.laws.ring import Ring
 
 STAGES, WEIGHTS = DOP853.A.copy(), DOP853.B.copy()
-STEP = 0.15  # radians of the fastest mode
+STEP = 0.25  # radians of the fastest mode
 
 
 class Obstacles(NamedTuple):
@@ -93,7 +93,7 @@ def _flow(system, walls, state, duration, fastest):
         nearing = away * _depths(walls, start)[1] > 0
         # The step ends where a contact changes, or where a depth turns back, lest a brief contact be missed.
         low, high = 0.0, step
-        for _ in range(42):
+        for _ in range(28):
             depths, rates = _depths(walls, _step(system, walls, closed, time, start, step))
             if (
                 (away * depths > 0) | (nearing & (away * rates < 0) & (np.abs(depths) < 0.05 * walls.gaps))

@@ -1,6 +1,7 @@
 """Folds and branch points: found between two points of a branch, and located."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from asterlite.continuation.arcs import Jump, between, distance, interpolated
@@ -12,7 +13,9 @@ BRACKET = 2e-4
 OVERSHOOT = 0.03  # of a bracket: aiming beyond the estimate shrinks it from both ends
 
 
-def located(start: AnyPoint, end: AnyPoint, passing_jumps: bool = False) -> list[AnyPoint]:
+def located(
+    start: AnyPoint, end: AnyPoint, passing_jumps: bool = False, ranks: Sequence[int] | None = None
+) -> list[AnyPoint]:
     """The bifurcations between two points, in order.
 
     The equations are singular wherever a signature changes. One change of the first signature goes with
@@ -20,16 +23,17 @@ def located(start: AnyPoint, end: AnyPoint, passing_jumps: bool = False) -> list
     That raises `Jump`, unless `passing_jumps`: the point beyond the jump is then returned among the others.
     """
     turns = bool(start.parameter_rate * end.parameter_rate < 0)
-    pairs = list(zip(start.signatures, end.signatures, strict=False))
-    changes = [abs(after.negatives - before.negatives) for before, after in pairs]
-    crossings = [rank for rank, change in enumerate(changes) if change != (turns and rank == 0)]
+    if ranks is None:
+        ranks = range(start.equations.signatures if start.last and end.last else 0)
+    changes = {rank: abs(end.signature(rank).negatives - start.signature(rank).negatives) for rank in ranks}
+    crossings = [rank for rank, change in changes.items() if change != (turns and rank == 0)]
     if not (turns or crossings):
         return []
 
     # A symmetry-breaking is sought first only when a jump would not cancel the whole search.
     rank = crossings[-1 if passing_jumps else 0] if crossings else 0
     if crossings and changes[rank]:
-        before, after = pairs[rank]
+        before, after = start.signature(rank), end.signature(rank)
         growth = (after.log_determinant - before.log_determinant) / changes[rank]
         fraction = 1 / (1 + math.exp(min(growth, 50.0)))
     else:
@@ -51,7 +55,8 @@ def located(start: AnyPoint, end: AnyPoint, passing_jumps: bool = False) -> list
         if passing_jumps:
             return [replace(end, is_joined=False, follows_jump=True)]
         raise
-    first, second = located(start, middle, passing_jumps), located(middle, end, passing_jumps)
+    watched = [rank for rank in ranks if rank == 0 or rank in crossings]
+    first, second = (located(*pair, passing_jumps, watched) for pair in ((start, middle), (middle, end)))
     return (
         first
         + ([middle] if second and second[0].follows_jump and not (first and first[-1].follows_jump) else [])

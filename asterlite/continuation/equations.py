@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from asterlite.arrays import Floats
@@ -79,8 +80,9 @@ class Solution:
         return self.equations.parameter_rate(self)
 
     @cached_property
-    def signatures(self) -> list[Signature]:
-        return self.equations.signatures(self)
+    def signature(self) -> Callable[[int], Signature]:
+        """By its rank. Each costs a factorisation, so it is found only when it is asked for."""
+        return cache(partial(self.equations.signature, replace(self)))
 
     @cached_property
     def orientation(self) -> int:
@@ -104,6 +106,7 @@ class Equations(ABC, Generic[AnyPoint]):
     """The metric, and so `normal`, may cover only the first unknowns, if the others follow from them."""
 
     newton: Newton
+    signatures: int = 1  # their number
 
     @abstractmethod
     def linearise(self, unknowns: Floats) -> Linearisation | None:
@@ -126,8 +129,8 @@ class Equations(ABC, Generic[AnyPoint]):
         """The rate, along the branch, of the parameter that turns back at a fold."""
 
     @abstractmethod
-    def signatures(self, point: AnyPoint) -> list[Signature]:
-        """That of J at a constant parameter; then those of any perturbations that the unknowns leave out."""
+    def signature(self, point: AnyPoint, rank: int) -> Signature:
+        """Rank 0 is that of J at a constant parameter. The others are of perturbations that the unknowns leave out."""
 
     def crossing(self, rank: int) -> str:
         """The kind of bifurcation at which the signature of this rank changes, if it is not a fold."""

@@ -61,9 +61,9 @@ class Curve(Equations):
     def parameter_rate(self, point):
         return point.tangent[1]
 
-    def signatures(self, point):
+    def signature(self, point, rank):
         slope = self.gradient(*point.unknowns)[0]
-        return [Signature(int(slope < 0), np.log(abs(slope) + 1e-300))]
+        return Signature(int(slope < 0), np.log(abs(slope) + 1e-300))
 
     def start(self, unknowns, direction):
         guess = np.array(unknowns, float)

@@ -93,10 +93,12 @@ def test_regularisation_is_counted_in_the_stiffness_at_the_stop():
 
 
 def test_only_a_round_structure_in_centred_rings_may_turn():
-    def turning(model):
-        return condense(model, omega := models.linear_start(model).omega, 7 * omega).turning
+    def turning(model, amplitude=5.0):
+        condensed = condense(model, omega := models.linear_start(model).omega, 7 * omega)
+        return condensed.turns_freely(Basis(1, parity=1), np.full((len(condensed.mass), 1), amplitude))
 
-    assert turning(models.mass_in_ring()) is not None
-    assert turning(models.round_tube(30, ((10, 1e-3), (22, 2e-3)))) is not None
-    assert turning(models.mass_in_ring(centre=(0.1, 0))) is None
-    assert turning(models.mass_in_ring(springs=(1, 1.001))) is None
+    assert turning(models.mass_in_ring())
+    assert turning(models.round_tube(30, ((10, 1e-3), (22, 2e-3))))
+    assert not turning(models.mass_in_ring(centre=(0.1, 0)))
+    assert not turning(models.mass_in_ring(springs=(1, 1.001)))
+    assert turning(models.mass_in_ring(centre=(0.1, 0)), amplitude=0.1)  # until it touches

@@ -82,7 +82,7 @@ class DampedBalance(TrueBalance):
         ).ravel()
         return gradient
 
-    def signature(self, matrix: Bordered) -> Signature:
+    def signature_of(self, matrix: Bordered) -> Signature:
         return matrix.parity()
 
     def sensitivity(self, point: Point, contact: TrueContact) -> tuple[Floats, float]:

@@ -156,6 +156,7 @@ class Balance(Equations[Point]):
         self.inertia = np.outer(model.mass, basis.orders**2)
         self.energy_weights = np.array([np.repeat(model.stiffness, basis.size), self.inertia.ravel()])
         self.count = self.inertia.size  # of coefficients, and so the place of Ω
+        self.signatures = len(self.perturbations)
 
     @abstractmethod
     def contact_at(self, unknowns: Floats) -> LinearisedContact | None:
@@ -165,7 +166,7 @@ class Balance(Equations[Point]):
     def potential(self, unknowns: Floats) -> float: ...
 
     @abstractmethod
-    def signature(self, matrix: Bordered) -> Signature: ...
+    def signature_of(self, matrix: Bordered) -> Signature: ...
 
     def error(self, point: Point) -> float:
         """The relative error of the frequency at this energy; NaN if there is no estimate of it."""
@@ -229,6 +230,9 @@ class Balance(Equations[Point]):
         energy = self.linear_energy(unknowns) + self.potential(unknowns)
         return Point(self, unknowns, tangent / self.length(tangent, unknowns), energy=energy)
 
+    def turns_freely(self, q: Floats) -> bool:
+        return self.model.turns_freely(self.basis, q)
+
     def neutral_directions(self, q: Floats, basis: Basis) -> list[Floats]:
         """The changes in `basis` that make the same orbit again: a shift in time, or a rotation."""
         if basis.parity != self.basis.parity or basis.periods != 1:
@@ -238,7 +242,7 @@ class Balance(Equations[Point]):
             changes.append(basis.quadrature(q) * basis.orders)
         elif basis.sines:
             changes.append(basis.coefficients(derivative(self.basis.spectrum(q))))
-        if basis.cosines and self.model.turning is not None:
+        if basis.cosines and self.turns_freely(q):
             changes.append(self.model.turning @ q)
         directions: list[Floats] = []
         for change in changes:
@@ -281,16 +285,14 @@ class Balance(Equations[Point]):
             (self.basis, *self.basis.complements) if len(self.inertia) > 1 else ()
         )  # one has no bifurcation
 
-    def signatures(self, point: Point) -> list[Signature]:
-        """Of the equations at constant action, for each of `perturbations`. They change at bifurcations."""
-        if point.last is None or not self.perturbations:
-            return []
-        unknowns, contact = point.last.unknowns, point.last.contact
+    def signature(self, point: Point, rank: int) -> Signature:
+        """Of the equations at constant action, for one of `perturbations`."""
+        assert point.last is not None
+        unknowns = point.last.unknowns
         action = self.energy_gradient(unknowns) / (-2 * unknowns[self.count])
-        return [
-            self.signature(self.tangent_matrix(unknowns, contact, each, action))
-            for each in self.perturbations
-        ]
+        return self.signature_of(
+            self.tangent_matrix(unknowns, point.last.contact, self.perturbations[rank], action)
+        )
 
     def crossing(self, rank: int) -> str:
         return DOUBLING if self.perturbations[rank].periods == 2 else BRANCH_POINT

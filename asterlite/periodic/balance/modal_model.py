@@ -10,6 +10,7 @@ from scipy import linalg, sparse
 from asterlite.arrays import Floats, Integers
 from asterlite.modal.pencil import Pencil
 from asterlite.modal.repeated import clusters
+from asterlite.periodic.balance.fourier import Basis, samples
 from asterlite.periodic.balance.laws.law import ContactLaw
 from asterlite.stored import stored
 
@@ -173,7 +174,7 @@ class ModalModel:
 
     @cached_property
     def turning(self) -> Floats | None:
-        """The generator of rotations of a round structure in centred rings, or None if it is not one."""
+        """The generator of rotations of a round structure in rings, or None if it is not one."""
         if not self.twins:
             return None
         turned = linalg.block_diag(*(stop.law.turning for stop in self.stops)) @ self.at_stops
@@ -189,6 +190,17 @@ class ModalModel:
             ) > 1e-4 * linalg.norm(dampers):
                 return None
         return generator if generator.any() and defect < 1e-4 * linalg.norm(turned) else None
+
+    @cached_property
+    def off_centre(self) -> list[Contact]:
+        return [each for each in self.contacts if each.law.turning.any() and not each.law.is_symmetric]
+
+    def turns_freely(self, basis: Basis, q: Floats) -> bool:
+        """Whether a rotation of this motion is as good as itself: it meets no ring that is off centre."""
+        if self.turning is None or not self.off_centre:
+            return self.turning is not None
+        x = samples(basis.spectrum(self.at_stops @ q), max(256, 8 * basis.harmonics))
+        return not any(each.law.response(x[each.components], 0.0).force.any() for each in self.off_centre)
 
     def coordinates(self, pencil: Pencil, motion: Floats) -> Floats:
         """The q nearest in energy to each column of `motion`."""

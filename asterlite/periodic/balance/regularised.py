@@ -191,8 +191,11 @@ class RegularisedBalance(Balance):
         contact = RegularisedContact(self, unknowns)
         return None if contact.is_singular else contact
 
-    def signature(self, matrix: Bordered) -> Signature:
+    def signature_of(self, matrix: Bordered) -> Signature:
         return matrix.parity()  # truncating the variables spoils the symmetry
+
+    def turns_freely(self, q: Floats) -> bool:
+        return self.model.turning is not None and not self.model.off_centre  # which is felt from afar
 
     def states(self, unknowns: Floats) -> list[Floats]:
         """Each stop's motion and variables."""

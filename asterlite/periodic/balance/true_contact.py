@@ -77,7 +77,7 @@ class TrueBalance(Balance):
         closed = sum(group.law.components * (end - start) for group, own in arcs for _, start, end in own)
         return int(closed * self.basis.harmonics / 2)
 
-    def signature(self, matrix: Bordered) -> Signature:
+    def signature_of(self, matrix: Bordered) -> Signature:
         return matrix.inertia()
 
     @cached_property

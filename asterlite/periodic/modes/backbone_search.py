@@ -116,7 +116,7 @@ class BackboneSearch:
     def _searched(self, near: Point) -> ModeProblem:
         """The plane orbits of a round structure in centred rings are those of half of it between walls."""
         problem, model = self._problem, near.equations.model
-        if self._in_plane is None and model.turning is not None:
+        if self._in_plane is None and model.turning is not None and not model.off_centre:
             stops = list(problem.structure.stops)
             for each in model.contacts:
                 directions, sizes, _ = np.linalg.svd(model.at_stops[each.components] @ near.q)

@@ -3,8 +3,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.balance.true_contact import TrueBalance
 from asterlite.periodic.modes.problem import ModeProblem
@@ -14,11 +12,6 @@ MOST_UNKNOWNS = 500  # of the dense matrices: the springs of the contact, or els
 STEP_MARGIN = 0.7  # of the precision, for the ends of steps, so that rows added between them meet it too
 AIM = 0.25  # of the precision, when harmonics are added, so that it is not done at every step
 LEAST_GROWTH = 1.25
-WASTEFUL = (
-    0.08  # of the precision: at a smaller error harmonics are dropped, as the error goes as their cube,
-)
-CHEAP = 24  # though not below this many,
-IDLE = 0.02  # nor if they have more than this share of the tangent
 
 
 def estimate_error(point: Point) -> None:
@@ -46,28 +39,6 @@ def harmonics_needed(problem: ModeProblem, points: list[Point], margin: float = 
 def with_harmonics(problem: ModeProblem, point: Point, harmonics: int) -> Point | None:
     """The point with this many harmonics, or a few more if one of them is in resonance just there."""
     return problem.refined(point, harmonics) or problem.refined(point, harmonics + 4)
-
-
-def with_fewer_harmonics(problem: ModeProblem, point: Point) -> Point | None:
-    """The same point without the harmonics that it no longer needs, if they are many."""
-    method, balance = problem.method, point.equations
-    if method.harmonics is not None or not point.error < WASTEFUL * method.precision:
-        return None
-    harmonics = balance.basis.harmonics
-    fewer = int(harmonics * max((point.error / (AIM * method.precision)) ** (1 / 3), 0.5))
-    # A harmonic that has little energy yet may be the one that the branch is turning to.
-    dropped = balance.basis.orders > fewer
-    if fewer < CHEAP or np.linalg.norm(balance.q(point.tangent)[:, dropped]) > IDLE * np.linalg.norm(
-        point.tangent
-    ):
-        return None
-    coarser = problem.refined(point, fewer)
-    if (
-        coarser is None
-        or abs(coarser.joules / point.joules - 1) + abs(coarser.omega / point.omega - 1) > IDLE / 10
-    ):
-        return None
-    return None if harmonics_needed(problem, [coarser], margin=2 * AIM) else coarser
 
 
 def precise(problem: ModeProblem, point: Point) -> Point:

@@ -12,6 +12,7 @@ from asterlite.periodic.balance.condensation import condense, lone_mode
 from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.balance.equilibrium import contact_response
 from asterlite.periodic.balance.fourier import Basis
+from asterlite.periodic.balance.laws.ring import Ring
 from asterlite.periodic.balance.modal_model import RIGID, ModalModel, StructureWithStops
 from asterlite.periodic.balance.orbit import Orbit
 from asterlite.periodic.balance.true_contact import TrueBalance
@@ -174,6 +175,16 @@ def _direction_in_contact(model: ModalModel, fundamental: Basis, q: Floats) -> F
     if mode.stop - mode.start == 1 or model.preload or not reach(model, fundamental, q):
         return q
     balance = TrueBalance(model, fundamental, Newton())
+    if (
+        model.off_centre
+        and not fundamental.sines
+        and model.turns_freely(fundamental, 1.0001 * q / reach(model, fundamental, q))
+    ):
+        # Any plane will do until a ring that is off centre is met. Then the one through its centre is kept.
+        ring, size, q = model.off_centre[0], np.linalg.norm(q), np.zeros_like(q)
+        assert isinstance(ring.law, Ring)
+        q[mode, -1] = np.linalg.lstsq(model.at_stops[ring.components, mode], ring.law.centre)[0]
+        q *= size / np.linalg.norm(q)
     for _ in range(500):
         pressed = q * (1.0001 / reach(model, fundamental, q))
         turned = np.zeros_like(q)

@@ -6,19 +6,19 @@ from asterlite.arrays import Floats
 from asterlite.continuation.arclength import Steering
 from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.modes.grazing import landing
-from asterlite.periodic.modes.harmonics import harmonics_needed, with_fewer_harmonics, with_harmonics
+from asterlite.periodic.modes.harmonics import harmonics_needed, with_harmonics
 from asterlite.periodic.modes.problem import ModeProblem
 from asterlite.periodic.modes.smoothness import coarseness
 
 
 @dataclass(frozen=True)
 class ContactSteering(Steering[Point]):
-    """It fits the modes and harmonics to the need, keeps the plot smooth, and lands on linear modes."""
+    """It adds modes and harmonics as they are needed, keeps the plot smooth, and lands on linear modes."""
 
     problem: ModeProblem
 
     def prepared(self, point: Point) -> Point:
-        return with_fewer_harmonics(self.problem, point) or self.problem.with_enough_modes(point)
+        return self.problem.with_enough_modes(point)
 
     def landing(self, point: Point, guess: Floats, step: float) -> Point | None:
         return landing(point, guess, step)

@@ -16,7 +16,7 @@ def is_mirror(point: Point) -> bool:
     broken = [odd, basis.is_sine] + ([~odd] if point.equations.model.is_symmetric else [])
     norm = np.linalg.norm
     return any(
-        norm(q[:, terms]) < 1e-3 * norm(q) and norm(tangent[:, ~terms]) < 1e-2 * norm(tangent)
+        norm(q[:, terms]) < 1e-3 * norm(q) and norm(tangent[:, ~terms]) < 0.3 * norm(tangent)
         for terms in broken
     )
 

@@ -183,7 +183,11 @@ class Variations:
             -self._squares * self._root_mass * q[moving] - self._at_stops.T @ self._stops(start)[0][:, 0]
         )
         neutral = [np.concatenate([self._root_mass * rate[moving], acceleration])]
-        if (turning := orbit.model.turning) is not None:
+        model, turning = orbit.model, orbit.model.turning
+        is_free = (
+            not model.off_centre if orbit.variables else model.turns_freely(orbit.basis, orbit.coefficients)
+        )
+        if turning is not None and is_free:
             turned, shifted = (
                 turning @ orbit.spectrum,
                 1j * np.arange(orbit.spectrum.shape[1]) * orbit.spectrum,

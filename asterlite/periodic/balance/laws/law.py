@@ -42,7 +42,7 @@ class ContactLaw(ABC):
 
     @property
     def turning(self) -> Floats:
-        """The generator of the rotations of x that leave the law unchanged; zero if there is none."""
+        """The generator of the rotations of x that would leave the obstacle as it is, if it were centred."""
         return np.zeros((self.components, self.components))
 
     @property

@@ -32,7 +32,7 @@ class Ring(ContactLaw):
 
     @property
     def turning(self) -> Floats:
-        return np.array([[0.0, -1.0], [1.0, 0.0]]) * self.is_symmetric
+        return np.array([[0.0, -1.0], [1.0, 0.0]])
 
     @property
     def clearance(self) -> float:
