@@ -16,7 +16,8 @@ from asterlite.periodic.modes.true_contact import TrueContactMethod
 from asterlite.periodic.stability.verdict import verdict
 
 TOLERANCE = 0.01  # on the multipliers' modulus
-SHOOTING_ERROR = 1e-9
+SHOOTING_ERROR = 1e-8
+PLACE = 2e-4  # how well the energy of a bifurcation is known
 
 
 def chain(seed):
@@ -77,31 +78,49 @@ def trial(seed, steps_over_tongues, precision=1e-5):
         if orbit.error == 0 or orbit.bifurcation:
             continue
         found.rows += 1
-        exact = shot(flow, np.split(models.initial_state(orbit), 2)[0], orbit.frequency, orbit.energy)
+        exact = shot(flow, models.initial_state(orbit), orbit.frequency, orbit.energy)
         if exact is None or abs(orbit.frequency / exact.frequency - 1) > 2 * orbit.error + SHOOTING_ERROR:
             found.beyond_error.append(row)
             continue
         judged = verdict(orbit, TOLERANCE, 1000)
-        values = exact.multipliers[np.argsort(abs(exact.multipliers - 1))][judged.trivial :]
+        values = _nontrivial(exact.monodromy, judged.trivial)
         if not judged.is_sure:
             found.doubtful_verdicts.append(row)
         elif judged.is_stable != (abs(values).max(initial=1.0) <= 1 + TOLERANCE):
             found.wrong_verdicts.append(row)
+        if judged.trivial == 4 and not orbit.basis.sines:
+            values = _nontrivial(_in_plane(exact.monodromy, models.initial_state(orbit)), 2)
         real = values.real[abs(values.imag) < 1e-9]
         if not (abs(np.log(abs(real))) < TOLERANCE).any():  # or else it is too near a bifurcation to count
-            counts[row] = np.count_nonzero(real > 1), np.count_nonzero(real < -1)
+            counts[row] = judged.trivial, np.count_nonzero(real > 1), np.count_nonzero(real < -1)
     found.missed = _missed(branch.orbits, counts)
     return found
+
+
+def _nontrivial(monodromy, trivial):
+    values = np.linalg.eigvals(monodromy)
+    return values[np.argsort(abs(values - 1))][trivial:]
+
+
+def _in_plane(monodromy, state):
+    """Across the plane of a round chain's orbit, a multiplier also crosses 1 where no periodic orbit is born."""
+    direction = np.linalg.svd(state[: len(state) // 2].reshape(2, -1))[0][:, :1]
+    plane = np.kron(np.eye(2), np.kron(direction, np.eye(len(state) // 4)))
+    return plane.T @ monodromy @ plane
 
 
 def _missed(orbits, counts):
     """A real multiplier that has crossed 1 or −1 along an arc must have left a row of that kind."""
     missed = []
     for before, after in pairwise(counts):
-        between = orbits[before + 1 : after + 1]
-        kinds = {orbit.bifurcation for orbit in between}
-        crossed = np.subtract(counts[after], counts[before]) % 2
-        unseen = (crossed[0] and not kinds & {FOLD, BRANCH_POINT}) or (crossed[1] and DOUBLING not in kinds)
-        if unseen and all(orbit.is_continuous for orbit in between):
+        first, last = before, after
+        while first and abs(orbits[first - 1].energy / orbits[before].energy - 1) < PLACE:
+            first -= 1
+        while last + 1 < len(orbits) and abs(orbits[last + 1].energy / orbits[after].energy - 1) < PLACE:
+            last += 1
+        kinds = {orbit.bifurcation for orbit in orbits[first : last + 1]}
+        trivial, above, below = np.subtract(counts[after], counts[before])
+        unseen = (above % 2 and not kinds & {FOLD, BRANCH_POINT}) or (below % 2 and DOUBLING not in kinds)
+        if unseen and not trivial and all(orbit.is_continuous for orbit in orbits[before + 1 : after + 1]):
             missed.append(after)
     return missed

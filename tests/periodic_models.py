@@ -180,7 +180,7 @@ def chain_study(masses=(1.0,), springs=(10.0,), components="DX", supports="CHARG
         discretes.append(_F(GROUP_MA=f"S_{name}", CARA="K_T_D_L", VALE=np.broadcast_to(spring, 3)))
         discretes.append(_F(GROUP_MA=f"M_{name}", CARA="M_T_D_N", VALE=mass))
     still = {name: 0.0 for name in ("DX", "DY", "DZ") if name not in components}
-    held = [_F(GROUP_NO="GROUND", DX=0.0, DY=0.0, DZ=0.0), _F(GROUP_NO=names[1:], **still)]
+    held = [_F(GROUP_NO="GROUND", DX=0.0, DY=0.0, DZ=0.0), *[_F(GROUP_NO=names[1:], **still)] * bool(still)]
     if supports == "CHARGE":
         load = AFFE_CHAR_MECA(MODELE=model, DDL_IMPO=held, LIAISON_DDL=ties or None)
     else:

@@ -142,24 +142,35 @@ class Flow:
 
 class ShotOrbit(NamedTuple):
     frequency: float
-    multipliers: np.ndarray  # all of them
+    monodromy: np.ndarray
 
 
-def shot(flow, u, frequency, potential):
-    """The orbit near a guess that starts from rest at this potential, and is at rest half a period later.
+def shot(flow, state, frequency, energy):
+    """The undamped orbit of this energy near a guess of its state (u, v). None if Newton's method finds none.
 
-    None if Newton's method finds none.
+    One that starts from rest is at rest again after half a period, which is then all that is integrated.
     """
-    size, half = flow.size, 0.5 / frequency
-    for _ in range(25):
-        end, derivative = flow(start := np.append(u, 0 * u), half)
-        slope = -flow.mass @ flow.rates(start)[size:]
-        jacobian = np.block([[derivative[size:, :size], half * flow.rates(end)[size:, None]], [slope, 0]])
-        misses = np.append(end[size:], flow.potential(u) - potential)
-        change = np.linalg.lstsq(jacobian, -misses, rcond=1e-11)[0]  # a round structure may turn freely
-        length = np.hypot(np.linalg.norm(change[:-1]) / np.linalg.norm(u), change[-1])
+    size, starts_at_rest = flow.size, not state[flow.size :].any()
+    parts, free, judged = (
+        (2, slice(size), slice(size, None)) if starts_at_rest else (1, slice(None), slice(None))
+    )
+    state, lapse = state.copy(), 1 / (parts * frequency)
+    for _ in range(30):
+        (end, derivative), (u, v) = flow(state, lapse), np.split(state, 2)
+        slope = np.concatenate([-flow.mass @ flow.rates(state)[size:], flow.mass @ v])
+        by_state, by_lapse = (
+            (derivative - np.eye(2 * size))[judged, free],
+            lapse * flow.rates(end)[judged, None],
+        )
+        misses = np.append((end - state)[judged], flow.potential(u) + v @ flow.mass @ v / 2 - energy)
+        # The phase is free, and so is the angle of a round structure.
+        change = np.linalg.lstsq(np.block([[by_state, by_lapse], [slope[free], 0]]), -misses, rcond=1e-10)[0]
+        length = np.hypot(np.linalg.norm(change[:-1]) / np.linalg.norm(state), change[-1])
         change *= min(1.0, 0.02 / (length + 1e-300))
-        u, half = u + change[:-1], half * (1 + change[-1])
-        if length < 1e-9 and np.linalg.norm(misses[:-1]) < 1e-6 * np.linalg.norm(u) / half:
-            return ShotOrbit(0.5 / half, np.linalg.eigvals(flow(np.append(u, 0 * u), 2 * half)[1]))
+        state[free] += change[:-1]
+        lapse *= 1 + change[-1]
+        if np.linalg.norm(misses[:-1]) < 1e-8 * np.linalg.norm(state) and abs(misses[-1]) < 1e-10 * abs(
+            energy
+        ):
+            return ShotOrbit(1 / (parts * lapse), flow(state, parts * lapse)[1])
     return None

@@ -37,9 +37,12 @@ class Steering(Generic[AnyPoint]):
         """Whether the steps may go there. If not, they close in on the edge until they are too short."""
         return True
 
-    def refined(self, start: AnyPoint, points: list[AnyPoint]) -> AnyPoint | None:
-        """If the points of a step are not precise enough, its start as a solution of finer equations."""
-        return None
+    def refined(self, start: AnyPoint, points: list[AnyPoint]) -> list[AnyPoint]:
+        """If the points of a step are not precise enough, its start as a solution of finer equations.
+
+        Any bifurcations that the change has made it pass come before it.
+        """
+        return []
 
 
 def arclength_steps(
@@ -54,7 +57,7 @@ def arclength_steps(
     lead: list[AnyPoint] = []  # a new start, to be yielded with the next step
     while step > control.shortest:
         if (start := steering.prepared(point)) is not point:
-            point, lead, before = start, [start], None
+            point, lead, before = start, [*lead, start], None
         guess = _prediction(before, point, step)
         end = corrected(point.equations, guess, on_plane(point.normal, guess), reach=step)
         if end is None and (last := steering.landing(point, guess, step)):
@@ -80,7 +83,7 @@ def arclength_steps(
         if not (points and points[-1].unknowns is end.unknowns):
             points.append(end)
         if finer := steering.refined(point, points):
-            point, lead, before = finer, [finer], None
+            point, lead, before = finer[-1], [*(each for each in lead if each.bifurcation), *finer], None
             continue
 
         yield lead + points

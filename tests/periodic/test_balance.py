@@ -1,36 +1,58 @@
 """The equations and their linear algebra, against differences and dense matrices."""
 
+from dataclasses import replace
+
 import numpy as np
 import periodic_models as models
 import pytest
 from scipy import linalg
 
 from asterlite.continuation.equations import Newton
-from asterlite.periodic.balance.bordered import Condensed, Whole
+from asterlite.periodic.balance.bordered import Borders, OnSprings, OnStops, Whole
 from asterlite.periodic.balance.condensation import condense
+from asterlite.periodic.balance.contact_points import Springs
+from asterlite.periodic.balance.damped import DampedBalance
+from asterlite.periodic.balance.dynamic_stiffness import HarmonicOperator
 from asterlite.periodic.balance.fourier import Basis
 from asterlite.periodic.balance.laws.ring import Ring
 from asterlite.periodic.balance.laws.walls import TwoWalls, Wall
 from asterlite.periodic.balance.regularised import RegularisedBalance
 from asterlite.periodic.balance.true_contact import TrueBalance
+from asterlite.periodic.modes.release import Effort, Release
 
 
-@pytest.mark.parametrize("kind", [Whole, Condensed])
+def dense(springs):
+    root = springs.root(np.eye(springs.directions.shape[1]))
+    return root.T @ root
+
+
+@pytest.mark.parametrize(
+    ("kind", "damping"),
+    [(Whole, ""), (OnStops, ""), (OnSprings, ""), (OnSprings, "modal"), (OnSprings, "coupled")],
+)
 @pytest.mark.parametrize(("components", "borders", "rank"), [(1, 1, 3), (3, 2, 15), (2, 0, 4), (2, 1, 0)])
-def test_solves_and_signatures_are_those_of_the_dense_matrix(kind, components, borders, rank):
-    random = np.random.default_rng(components)
-    diagonal, at_stops = random.standard_normal((6, 5)), random.standard_normal((components, 6))
-    diagonal[1, 2], diagonal[4, 0] = 0.0, 1e-3  # in resonance
-    root, columns = random.standard_normal((5 * components, rank)), random.standard_normal((borders, 30))
-    stiffness, corner, lift = root @ root.T, np.eye(borders), np.kron(at_stops, np.eye(5))
-    dense = np.block([[np.diag(diagonal.ravel()) + lift.T @ stiffness @ lift, columns.T], [columns, corner]])
-    matrix, loads = kind(diagonal, at_stops, columns, columns, corner), random.standard_normal(30 + borders)
+def test_solves_and_signatures_are_those_of_the_dense_matrix(kind, damping, components, borders, rank):
+    random, basis = np.random.default_rng(components), Basis(2, sines=True)
+    real, viscous = random.standard_normal((6, 3))[:, basis.orders], np.outer(random.random(6), basis.orders)
+    real[:, 0] = abs(real[:, 0])
+    real[1, [2, 4]], viscous[1], real[4, 0] = -1e-5, 0.0, 1e-4  # in resonance
+    dynamic = HarmonicOperator(basis, real, viscous if damping else None)
+    if damping == "coupled":
+        coupling = np.multiply.outer(basis.orders, np.cov(random.standard_normal((6, 2))))
+        dynamic = HarmonicOperator(basis, real.T[..., None] * np.eye(6), coupling)
+    at_stops, columns = random.standard_normal((components, 6)), random.standard_normal((borders, 30))
+    springs = Springs(random.standard_normal((rank, components)), random.standard_normal((rank, 5)))
+    linear, lift = (dynamic @ np.eye(30).reshape(30, 6, 5)).reshape(30, 30).T, np.kron(at_stops, np.eye(5))
+    whole = np.block([[linear + lift.T @ dense(springs) @ lift, columns.T], [columns, np.eye(borders)]])
+    stiffness, loads = dense(springs) if kind is OnStops else springs, random.standard_normal(30 + borders)
+    matrix = kind(dynamic, at_stops, stiffness, Borders(columns, columns, np.eye(borders)))
 
-    assert matrix.factorise(stiffness)
-    assert matrix.solve(loads[:30].reshape(6, 5), loads[30:]) == pytest.approx(linalg.solve(dense, loads))
-    negatives, size = np.count_nonzero(linalg.eigvalsh(dense) < 0), np.linalg.slogdet(dense)[1]
-    assert matrix.inertia(stiffness) == pytest.approx((negatives, size))
-    assert matrix.parity(stiffness) == pytest.approx((negatives % 2, size))
+    sign, size = np.linalg.slogdet(whole)
+    if not damping and kind is not OnStops:
+        assert matrix.inertia() == pytest.approx((np.count_nonzero(linalg.eigvalsh(whole) < 0), size))
+    assert matrix.factorise()
+    assert matrix.solve(loads[:30].reshape(6, 5), loads[30:]) == pytest.approx(linalg.solve(whole, loads))
+    assert matrix.parity().negatives == (sign < 0)
 
 
 def mixed_model():
@@ -59,7 +81,32 @@ def test_true_contact_derives_from_its_potential():
         contact.force.ravel() @ lift, abs=1e-5
     )
     by_q = differences(lambda each: balance.contact_at(each).force, unknowns)[:, :-1]
-    assert by_q == pytest.approx(contact.stiffness(balance.basis) @ lift, abs=1e-4)
+    assert by_q == pytest.approx(dense(contact.stiffness(balance.basis)) @ lift, abs=1e-4)
+
+
+@pytest.mark.parametrize("damping", [np.array([0.1, 0.2, 0.3]), 0.1 * np.eye(3) + 0.05])
+@pytest.mark.parametrize("is_released", [False, True])
+def test_the_damped_equations_hold_along_their_tangent(damping, is_released):
+    model, basis = replace(mixed_model(), damping=damping), Basis(3, sines=True)
+    balance = (
+        Release(model, basis, 1.0, 1.0, Effort(1e9), 0.5)
+        if is_released
+        else DampedBalance(model, basis, Newton())
+    )
+    random = np.random.default_rng(4)
+    unknowns = np.append(random.standard_normal(balance.count) / 2, [1.3, 0.07, 1.0][: balance.parameters])
+    row = random.standard_normal(len(unknowns) if is_released else balance.count + 1)
+
+    def linearised(at):
+        linear = balance.linearise(at)
+        assert linear.factorise(row)
+        return linear
+
+    tangent = linearised(unknowns).tangent()
+    ahead, behind = (linearised(unknowns + step * tangent / linalg.norm(tangent)) for step in (1e-5, -1e-5))
+    assert (ahead.residual - behind.residual) / 2e-5 == pytest.approx(0, abs=2e-4)
+    if is_released:
+        assert (ahead.energy - behind.energy) / 2e-5 == pytest.approx(0, abs=2e-4)
 
 
 def test_the_tangent_of_each_quadratic_law_is_its_derivative():

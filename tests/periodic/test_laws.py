@@ -1,13 +1,15 @@
 """What every contact law must satisfy. A new law joins by one line in LAWS."""
 
 import numpy as np
+import periodic_models as models
 import pytest
 
-from asterlite.periodic.balance.crossings import sampled_motion
+from asterlite.continuation.equations import Newton
+from asterlite.periodic.balance.condensation import condense
 from asterlite.periodic.balance.fourier import Basis, samples, spectrum_of
-from asterlite.periodic.balance.laws.law import ContactLaw
 from asterlite.periodic.balance.laws.ring import Ring
 from asterlite.periodic.balance.laws.walls import TwoWalls, Wall
+from asterlite.periodic.balance.true_contact import TrueBalance
 
 LAWS = [Wall(), TwoWalls(), Ring(), Ring((0.3, -0.2))]
 
@@ -67,16 +69,26 @@ def test_contact_begins_where_the_reach_is_one(law):
     assert law.response(1.001 * x, 0.0).force.any(axis=0).all()
 
 
-def test_moments_agree_with_a_fine_sum(law):
-    basis = Basis(5, sines=True)
-    coefficients = np.random.default_rng(1).standard_normal((law.components, basis.size)) / (1 + basis.orders)
-    motion, arcs = basis.spectrum(coefficients), law.arcs(*sampled_motion(basis, coefficients))
-    response = law.response(x := samples(motion, 1 << 17), 0.0)
-    offset = np.einsum("ijt,jt->it", response.stiffness, x) - response.force
-    assert any(arcs)
-    for moments in (
-        law.moments(basis, coefficients, arcs, 40),
-        ContactLaw.moments(law, basis, coefficients, arcs, 40),
-    ):
-        assert moments.stiffness == pytest.approx(spectrum_of(response.stiffness)[..., :41], abs=3e-5)
-        assert moments.offset == pytest.approx(spectrum_of(offset)[..., :41], abs=3e-5)
+def test_a_law_seen_from_elsewhere_gives_the_same_forces(law):
+    x, rest = places(law), np.array([1.4, -0.3])[: law.components]
+    moved = law.seen_from(rest)
+    assert moved.response(x - rest[:, None], 0.0).force == pytest.approx(law.response(x, 0.0).force)
+    assert (law.is_closed, moved.is_closed, moved.is_symmetric) == (False, True, False)
+
+
+@pytest.mark.parametrize("sines", [False, True])
+@pytest.mark.parametrize("rest", [0.0, 0.6, 1.5])
+def test_the_integrated_force_agrees_with_a_fine_sum(law, rest, sines):
+    law, size = law.seen_from(np.full(law.components, rest)), law.components
+    model = condense(
+        models.structure(np.diag([1.0, 2.0][:size]), np.eye(size), (law, range(size), 1.0, 3.0)), 1, 5
+    )
+    balance = TrueBalance(model, Basis(5, sines=sines, parity=1 if law.is_symmetric else None), Newton())
+    x = 2 * np.random.default_rng(1).standard_normal((size, balance.basis.size)) / (1 + balance.basis.orders)
+    contact = balance.contact_at(np.append(np.linalg.solve(model.at_stops, x), 1.0))
+    force = law.response(samples(balance.basis.spectrum(x), 1 << 15), 0.0).force
+    force -= law.response(np.zeros((size, 1)), 0.0).force
+    assert contact.touches
+    assert contact.force / model.contacts[0].weight == pytest.approx(
+        balance.basis.coefficients(spectrum_of(force)), abs=1e-6
+    )

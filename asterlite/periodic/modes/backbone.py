@@ -58,7 +58,7 @@ def backbone_steps(
     """Steps from a solved point in contact, up in energy or down. If the branch comes down to a linear mode, return it."""
     search = BackboneSearch(problem, point, sense)
     while True:
-        for points in _arc(problem, point, sense, targets):
+        for points in _arc(problem, point, sense, targets) if search.keeps_symmetry(point) else ():
             yield points
             point = points[-1]
         if not point.is_free:
@@ -110,14 +110,15 @@ def _jump(
         points = [replace(grazing, follows_jump=True)]
     else:
         landed = search.orbit_at(energy)
-        points = _traced_back(problem, behind, landed if sense > 0 else landed.reversed(), sense, targets)
+        points = [replace(landed if sense > 0 else landed.reversed(), follows_jump=True)]
+        if search.keeps_symmetry(landed):
+            points = _traced_back(problem, behind, points[0], sense, targets)
     return [*_at_frequencies(search, behind, points[0], targets), *points]
 
 
 def _traced_back(
     problem: ModeProblem, behind: Point, landed: Point, sense: float, targets: Sequence[Level[Point]]
 ) -> list[Point]:
-    landed.follows_jump = True
     back = chain.from_iterable(_arc(problem, landed.reversed(), -sense, targets))
     traced = list(
         takewhile(lambda each: sense * (each.joules - behind.joules) > 0 and not each.is_free, back)

@@ -53,15 +53,13 @@ class BackboneSearch:
             Energy(energy) if frequency is None else Frequency(frequency),
         )
         found = self._candidates(searched, guide, target)
-        if not found and (rough := target.reached_from(self._guess(searched, guide, 1))):
-            found = [rough]
         if not found:
             raise DeadEnd(f"no orbit is found at {target.value:g}.")
         for each in found:
             estimate_error(each)
         # An orbit that keeps the mode's symmetry in time comes first, if it is precise enough.
         best = min(
-            found, key=lambda each: (not self._is_trusted(each) or each.equations.basis.sines, each.error)
+            found, key=lambda each: (not (self._is_trusted(each) and self.keeps_symmetry(each)), each.error)
         )
         self._band.extend(each.omega / guide.omega for each in found)
         is_hopeless = best.error > HOPELESS and not self._is_trusted(best)
@@ -81,7 +79,7 @@ class BackboneSearch:
         return point.error <= CREDIBLE and point.equations.basis.harmonics == self._method.harmonics
 
     def _candidates(self, problem: ModeProblem, guide: Point, target: Target) -> list[Point]:
-        """Paths are tried until the precision is met or the effort spent; then fewer harmonics, if need be."""
+        """Paths are tried until one meets the precision or the effort is spent; then with fewer harmonics."""
         found: list[Point] = []
         effort, harmonics = Effort(self._effort), self._harmonics
         for slant in SLANTS:
@@ -90,19 +88,25 @@ class BackboneSearch:
                 self._harmonics = self._next_harmonics(harmonics, point)
                 if harmonics_needed(problem, [point], margin=1.0):
                     harmonics = min(round(GROWTH * harmonics), MOST_HARMONICS)
-                elif point.equations.basis.sines == self._basis.sines:
+                elif self.keeps_symmetry(point) or slant != SLANTS[0]:
                     break
             if effort.left < 0:
                 break
         harmonics = self._harmonics
         if not found and effort.left < 0:
             self._harmonics = max(harmonics - harmonics // 3, self._method.first_harmonics)
-        while not found and (harmonics := harmonics // 3) > 1:
-            if point := released_at(
-                self._guess(problem, guide, harmonics), target, Effort(LEAST_EFFORT), SLANTS[1]
-            ):
-                found.append(_enriched(problem, point, target))
+        while not any(map(self.keeps_symmetry, found)) and harmonics > 1:
+            guess = self._guess(problem, guide, harmonics := max(harmonics // 3, 1))
+            if harmonics == 1:
+                point = target.reached_from(guess)
+            else:
+                point = released_at(guess, target, Effort(LEAST_EFFORT), SLANTS[1])
+            found += [_enriched(problem, point, target)] if point else []
         return found
+
+    def keeps_symmetry(self, point: Point) -> bool:
+        """A path may end on an orbit that never comes to rest, though those of the mode do."""
+        return point.equations.basis.sines == self._basis.sines
 
     def _next_harmonics(self, harmonics: int, found: Point) -> int:
         """For the next row's path, which is likely to need about as many as this one."""

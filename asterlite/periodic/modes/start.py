@@ -254,6 +254,8 @@ def from_orbit(
     if point is None:
         hint = method.restart_advice()
         raise SolverError(f"Newton's method finds no orbit near this one.{hint} Start from another row.")
+    if origin.ahead(origin.unknowns + point.tangent) < 0:
+        origin = origin.reversed()
     return problem, origin, replace(point, is_row=False, is_joined=False)
 
 

@@ -1,9 +1,10 @@
 """What steps along a branch of true contact need, besides its equations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from asterlite.arrays import Floats
 from asterlite.continuation.arclength import Steering
+from asterlite.continuation.bifurcations import passed
 from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.modes.grazing import landing
 from asterlite.periodic.modes.harmonics import harmonics_needed, with_harmonics
@@ -26,6 +27,11 @@ class ContactSteering(Steering[Point]):
     def coarseness(self, start: Point, end: Point) -> float:
         return coarseness(start, end)
 
-    def refined(self, start: Point, points: list[Point]) -> Point | None:
+    def refined(self, start: Point, points: list[Point]) -> list[Point]:
         needed = harmonics_needed(self.problem, points)
-        return with_harmonics(self.problem, start, needed) if needed else None
+        if not needed or (finer := with_harmonics(self.problem, start, needed)) is None:
+            return []
+        if not finer.equations.signatures:
+            return [finer]
+        guess = self.problem.adopt(start.orbit(), finer.equations.basis)
+        return [*(replace(each, is_row=True) for each in passed(guess, finer)), finer]

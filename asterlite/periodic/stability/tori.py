@@ -16,6 +16,7 @@ from asterlite.periodic.stability.floquet import Variations, highest_resolved
 
 OUTSIDE = 1 + 1e-6  # a modulus
 REAL = 1e-6  # an angle
+NEAR_TRIVIAL = 0.1  # an angle within which the errors of the trivial multipliers make false pairs
 JUST_OUTSIDE = 1.2  # at the end of a bracket; if not, two real multipliers have met
 FINENESS = 0.25  # of the exponential steps: only the place of a crossing is wanted
 
@@ -33,9 +34,14 @@ class _Judged:
     @cached_property
     def complex_pairs(self) -> Complexes:
         """One of each conjugate pair outside the circle."""
-        upper = self.outside[self.outside.imag > REAL * abs(self.outside)]
-        lower = self.outside[self.outside.imag < -REAL * abs(self.outside)]
-        return min(upper, lower, key=len)
+        angles, least = (
+            np.angle(self.outside),
+            NEAR_TRIVIAL if self.point.equations.model.damping is None else REAL,
+        )
+        upper, lower = (
+            self.outside[(least < sign * angles) & (sign * angles < np.pi - REAL)] for sign in (1, -1)
+        )
+        return upper if len(upper) <= len(lower) else lower
 
 
 def with_tori(steps: Iterator[list[Point]], start: Point) -> Iterator[list[Point]]:
@@ -69,6 +75,7 @@ def _located(start: _Judged, end: _Judged) -> list[Point]:
     if distance(start.point, end.point) > BRACKET:
         middle = _Judged(between(start.point, end.point, 0.5), start.highest)
         return _located(start, middle) + _located(middle, end)
-    if abs(max(start.complex_pairs, end.complex_pairs, key=len)).min() > JUST_OUTSIDE:
+    unstable = start if len(start.complex_pairs) > len(end.complex_pairs) else end
+    if abs(unstable.complex_pairs).min() > JUST_OUTSIDE:
         return []
     return [replace(between(start.point, end.point, 0.5), bifurcation=TORUS)]
