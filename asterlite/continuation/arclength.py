@@ -21,9 +21,12 @@ class Steering(Generic[AnyPoint]):
     seeks_bifurcations = True
     passes_jumps = False  # whether a step may land on another branch that goes on smoothly from this one
 
-    def prepared(self, point: AnyPoint) -> AnyPoint:
-        """The point to step from: itself, or the same solution of other equations."""
-        return point
+    def prepared(self, point: AnyPoint) -> list[AnyPoint]:
+        """If other equations suit the next step, the point as a solution of those.
+
+        Any bifurcations that the change has made it pass come before it.
+        """
+        return []
 
     def landing(self, point: AnyPoint, guess: Floats, step: float) -> AnyPoint | None:
         """The end of the branch, if that is why no solution lies near `guess`."""
@@ -38,10 +41,7 @@ class Steering(Generic[AnyPoint]):
         return True
 
     def refined(self, start: AnyPoint, points: list[AnyPoint]) -> list[AnyPoint]:
-        """If the points of a step are not precise enough, its start as a solution of finer equations.
-
-        Any bifurcations that the change has made it pass come before it.
-        """
+        """If the points of a step are not precise enough, its start as a solution of finer equations, likewise."""
         return []
 
 
@@ -55,9 +55,11 @@ def arclength_steps(
     step = control.first
     before: AnyPoint | None = None  # the point behind, if a smooth arc joins them
     lead: list[AnyPoint] = []  # a new start, to be yielded with the next step
+    is_new = True
     while step > control.shortest:
-        if (start := steering.prepared(point)) is not point:
-            point, lead, before = start, [*lead, start], None
+        if is_new and (lead := steering.prepared(point)):
+            point, before = lead[-1], None
+        is_new = False
         guess = _prediction(before, point, step)
         end = corrected(point.equations, guess, on_plane(point.normal, guess), reach=step)
         if end is None and (last := steering.landing(point, guess, step)):
@@ -88,7 +90,7 @@ def arclength_steps(
 
         yield lead + points
         is_smooth = excess <= control.tolerated and not any(each.follows_jump for each in points)
-        point, lead, before = end, [], point if is_smooth else None
+        point, is_new, before = end, True, point if is_smooth else None
         step = control.following(step, excess) if excess <= control.tolerated else step * control.most_growth
     raise DeadEnd("Newton's method does not converge, however short the step.")
 

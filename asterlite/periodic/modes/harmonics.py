@@ -1,6 +1,8 @@
 """Choosing the harmonics along a branch of true contact, to meet a precision."""
 
 import math
+
+import numpy as np
 from dataclasses import replace
 
 from asterlite.periodic.balance.equations import Point
@@ -12,6 +14,9 @@ MOST_UNKNOWNS = 500  # of the dense matrices: the springs of the contact, or els
 STEP_MARGIN = 0.7  # of the precision, for the ends of steps, so that rows added between them meet it too
 AIM = 0.25  # of the precision, when harmonics are added, so that it is not done at every step
 LEAST_GROWTH = 1.25
+WASTEFUL = 0.04  # of the precision: at a smaller error harmonics are dropped, the error going as their cube;
+CHEAP = 20  # but not below this many,
+SAME_WAY = 0.1  # nor if the curve would then turn by more than this angle
 
 
 def estimate_error(point: Point) -> None:
@@ -39,6 +44,22 @@ def harmonics_needed(problem: ModeProblem, points: list[Point], margin: float = 
 def with_harmonics(problem: ModeProblem, point: Point, harmonics: int) -> Point | None:
     """The point with this many harmonics, or a few more if one of them is in resonance just there."""
     return problem.refined(point, harmonics) or problem.refined(point, harmonics + 4)
+
+
+def with_fewer_harmonics(problem: ModeProblem, point: Point) -> Point | None:
+    """The same point of a damped mode, without the harmonics that a fold behind it has called for.
+
+    Without damping the two sides of a fold can be so alike that fewer harmonics would take one for the other.
+    """
+    method, balance = problem.method, point.equations
+    if balance.model.damping is None or method.harmonics or not point.error < WASTEFUL * method.precision:
+        return None
+    fewer = int(balance.basis.harmonics * max((point.error / (AIM * method.precision)) ** (1 / 3), 0.5))
+    coarser = problem.refined(point, fewer) if fewer >= CHEAP else None
+    if coarser is None or harmonics_needed(problem, [coarser], margin=2 * AIM):
+        return None
+    rates = np.array([(each.energy_rate / each.energy, each.frequency_rate) for each in (point, coarser)])
+    return coarser if np.linalg.norm(rates[1] - rates[0]) < SAME_WAY * np.linalg.norm(rates[0]) else None
 
 
 def precise(problem: ModeProblem, point: Point) -> Point:

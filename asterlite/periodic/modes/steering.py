@@ -7,19 +7,20 @@ from asterlite.continuation.arclength import Steering
 from asterlite.continuation.bifurcations import passed
 from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.modes.grazing import landing
-from asterlite.periodic.modes.harmonics import harmonics_needed, with_harmonics
+from asterlite.periodic.modes.harmonics import harmonics_needed, with_fewer_harmonics, with_harmonics
 from asterlite.periodic.modes.problem import ModeProblem
 from asterlite.periodic.modes.smoothness import coarseness
 
 
 @dataclass(frozen=True)
 class ContactSteering(Steering[Point]):
-    """It adds modes and harmonics as they are needed, keeps the plot smooth, and lands on linear modes."""
+    """It fits the modes and harmonics to the need, keeps the plot smooth, and lands on linear modes."""
 
     problem: ModeProblem
 
-    def prepared(self, point: Point) -> Point:
-        return self.problem.with_enough_modes(point)
+    def prepared(self, point: Point) -> list[Point]:
+        fitted = with_fewer_harmonics(self.problem, point) or self.problem.with_enough_modes(point)
+        return self._replacing(point, fitted)
 
     def landing(self, point: Point, guess: Floats, step: float) -> Point | None:
         return landing(point, guess, step)
@@ -29,9 +30,12 @@ class ContactSteering(Steering[Point]):
 
     def refined(self, start: Point, points: list[Point]) -> list[Point]:
         needed = harmonics_needed(self.problem, points)
-        if not needed or (finer := with_harmonics(self.problem, start, needed)) is None:
+        return self._replacing(start, with_harmonics(self.problem, start, needed) if needed else None)
+
+    def _replacing(self, old: Point, new: Point | None) -> list[Point]:
+        if new is None or new is old:
             return []
-        if not finer.equations.signatures:
-            return [finer]
-        guess = self.problem.adopt(start.orbit(), finer.equations.basis)
-        return [*(replace(each, is_row=True) for each in passed(guess, finer)), finer]
+        if not new.equations.signatures:
+            return [new]
+        guess = self.problem.adopt(old.orbit(), new.equations.basis)
+        return [*(replace(each, is_row=True) for each in passed(guess, new)), new]
