@@ -1,5 +1,6 @@
 """Seeded chains of masses between stops, and their nonlinear modes judged row by row by shooting."""
 
+import signal
 import time
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -14,6 +15,7 @@ from asterlite.periodic.modes.branch import nonlinear_mode
 from asterlite.periodic.modes.stop_criteria import StopCriteria
 from asterlite.periodic.modes.true_contact import TrueContactMethod
 from asterlite.periodic.stability.verdict import verdict
+from asterlite.progress import Watcher, watched_by
 
 TOLERANCE = 0.01  # on the multipliers' modulus
 SHOOTING_ERROR = 1e-8
@@ -23,7 +25,8 @@ PLACE = 2e-4  # how well the energy of a bifurcation is known
 def chain(seed):
     """One to five masses on springs from a wall, one or two stops, and the rank of mode 1 or 2.
 
-    A stop is 1 to 1,000 times stiffer than the chain at its mass. Every other chain moves in a plane between rings, and half of those are round.
+    A stop is 1 to 1,000 times stiffer than the chain at its mass. Every other chain moves in a plane
+    between rings, and half of those are round.
     """
     random = np.random.default_rng(seed)
     count = int(random.integers(1, 6))
@@ -57,22 +60,31 @@ class Trial:
     missed: list = field(default_factory=list)  # the rows before which a bifurcation has none
 
 
-def branch_of(seed, steps_over_tongues, precision=1e-5):
+def branch_of(seed, steps_over_tongues, seconds=np.inf, precision=1e-5):
+    """It is stopped, as by Ctrl-C, after these seconds of CPU."""
     model, rank = chain(seed)
     method = TrueContactMethod(precision=precision, steps_over_tongues=steps_over_tongues)
     start = models.linear_start(model, rank, amplitude=1e3, fitted=1.0)
-    grazing = nonlinear_mode(model, start, method, StopCriteria(steps=0)).orbits[0].energy
-    began = time.process_time()
-    branch = nonlinear_mode(model, start, method, StopCriteria(most_energy=100 * grazing))
+    energy = 100 * nonlinear_mode(model, start, method, StopCriteria(steps=0)).orbits[0].energy
+    began, watcher = time.process_time(), Watcher()
+
+    def watch(*_):
+        if time.process_time() - began > seconds:
+            watcher.stopped_by = signal.SIGINT
+
+    watcher.show = watch
+    with watched_by(watcher):
+        branch = nonlinear_mode(model, start, method, StopCriteria(most_energy=energy))
+    spent = time.process_time() - began
     return (
         model,
         branch,
-        Trial(branch.orbits[-1].energy == 100 * grazing, time.process_time() - began, branch.warnings),
+        Trial(branch.orbits[-1].energy == energy and spent <= seconds, spent, branch.warnings),
     )
 
 
-def trial(seed, steps_over_tongues, precision=1e-5):
-    model, branch, found = branch_of(seed, steps_over_tongues, precision)
+def trial(seed, steps_over_tongues, seconds=np.inf):
+    model, branch, found = branch_of(seed, steps_over_tongues, seconds)
     flow, counts = Flow(model), {}
     for row, orbit in enumerate(branch.orbits):
         if orbit.error == 0 or orbit.bifurcation:
@@ -103,7 +115,7 @@ def _nontrivial(monodromy, trivial):
 
 
 def _in_plane(monodromy, state):
-    """Across the plane of a round chain's orbit, a multiplier also crosses 1 where no periodic orbit is born."""
+    """Across a round chain's plane, a multiplier also crosses 1 where no periodic orbit is born."""
     direction = np.linalg.svd(state[: len(state) // 2].reshape(2, -1))[0][:, :1]
     plane = np.kron(np.eye(2), np.kron(direction, np.eye(len(state) // 4)))
     return plane.T @ monodromy @ plane

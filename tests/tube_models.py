@@ -95,3 +95,12 @@ def random_tube(seed):
     if seed % 3 == 1:
         return spans(int(random.integers(2, 9)), gap, stiffness, size)
     return cantilever(gap, stiffness, size)
+
+
+def precise_share(rows, grazing, precision):
+    """The share of ln E, above twice the energy of grazing, that lies between two precise rows."""
+    lengths, is_precise = (
+        np.diff(np.log(np.maximum(rows.ENERGIE, 2 * grazing))),
+        (precision >= rows.ERREUR).to_numpy(),
+    )
+    return lengths[is_precise[1:] & is_precise[:-1]].sum() / lengths.sum()

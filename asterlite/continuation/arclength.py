@@ -41,7 +41,7 @@ class Steering(Generic[AnyPoint]):
         return True
 
     def refined(self, start: AnyPoint, points: list[AnyPoint]) -> list[AnyPoint]:
-        """If the points of a step are not precise enough, its start as a solution of finer equations, likewise."""
+        """Likewise, the start of a step in finer equations, if its points are not precise enough."""
         return []
 
 

@@ -86,7 +86,7 @@ class Solution:
 
     @cached_property
     def orientation(self) -> int:
-        """The sign of the determinant of J above the tangent, which only a branch point changes. 0 if unknown."""
+        """The sign of det(J above the tangent), which only a branch point changes; 0 if unknown."""
         if self.last is None:
             return 0
         return self.last.orientation() * (1 if self.ahead(self.unknowns + self.last.tangent()) > 0 else -1)
@@ -130,7 +130,7 @@ class Equations(ABC, Generic[AnyPoint]):
 
     @abstractmethod
     def signature(self, point: AnyPoint, rank: int) -> Signature:
-        """Rank 0 is that of J at a constant parameter. The others are of perturbations that the unknowns leave out."""
+        """Of J at a constant parameter for rank 0; then of perturbations that the unknowns leave out."""
 
     def crossing(self, rank: int) -> str:
         """The kind of bifurcation at which the signature of this rank changes, if it is not a fold."""

@@ -36,6 +36,6 @@ def ring_stiffness(normal: Floats, distance: Floats, pressure: Floats, slope: Fl
 
 
 def ring_reach(x: Floats, centre: Floats, radius: float) -> Floats:
-    """The share of the way from the origin, inside a ring, to that ring, that each point (2, instants) covers."""
+    """The share of the way from the origin to a ring around it that each point (2, instants) covers."""
     along, room = centre @ x, radius * radius - centre @ centre
     return (np.sqrt(along**2 + room * (x * x).sum(axis=0)) - along) / room

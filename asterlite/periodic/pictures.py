@@ -14,6 +14,7 @@ from asterlite.periodic.balance.orbit import SUSPECTED, Orbit
 
 INSTANTS = 1000
 MARKERS = {FOLD: "o", BRANCH_POINT: "D", DOUBLING: "s", TORUS: "^", SUSPECTED: "x"}
+SHORT_RUN = 1.15  # the ratio of its energies
 FEW_MARKERS = 12  # more are drawn smaller, or they would hide the curve
 
 
@@ -29,7 +30,7 @@ def draw_branch(
 ) -> Any:
     """Rows of the same run are joined in order: solid lines, or dashed ones where they are unstable.
 
-    A row that is joined to no other is a dot, hollow if it is unstable.
+    A run that is too short to be seen is a dot, hollow if it is unstable.
     `guide` holds the energies, then the frequencies, of the backbone of one harmonic.
     """
     ax = plotting.axes(ax)
@@ -55,8 +56,10 @@ def draw_branch(
             y[lines[1][:-1]],
             **(style | {"color": colour, "linestyle": "--", "label": "unstable"}),
         )
-    alone = (np.diff(runs, prepend=-1) != 0) & (np.diff(runs, append=-1) != 0)
-    for rows, face in ((alone & ~unstable, colour), (alone & unstable, "white")):
+    firsts = np.flatnonzero(np.diff(runs, prepend=-1))
+    spans = np.maximum.reduceat(energies, firsts) / np.minimum.reduceat(energies, firsts)
+    dots = np.isin(np.arange(len(runs)), firsts[(spans < SHORT_RUN) & (len(firsts) > 1 or len(runs) == 1)])
+    for rows, face in ((dots & ~unstable, colour), (dots & unstable, "white")):
         if rows.any():
             ax.plot(energies[rows], frequencies[rows], "o", color=colour, markerfacecolor=face, markersize=4)
     if guide is not None:

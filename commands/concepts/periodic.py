@@ -55,7 +55,7 @@ class PeriodicOrbit(Concept):
         ]
 
     def series(self, coordinates: Floats, static: Floats) -> Series:
-        """A field on every dof, from the oscillators' values (oscillators, records) and the share of `rest` in each."""
+        """A field on every dof: the oscillators' values (oscillators, records), plus `static` times `rest`."""
         moving = self.origin.system.recover_unknowns(self.orbit.model.shapes.T).combined(coordinates.T)
         return moving if self.rest is None else moving.with_added(static[:, None], self.rest[None])
 
@@ -155,7 +155,8 @@ class NonlinearMode(Table):
     def plot(self, ax: Any = None, *, x: str | None = None, y: Any = (), **style: Any) -> Any:
         """Draw frequency against energy: unstable parts dashed, bifurcations marked. Return the axes.
 
-        The line is broken at each jump, and the backbone of one harmonic is then shown dotted. `style` goes to matplotlib, as `label` or `color`. With `x` or `y`, draw those columns instead.
+        The line is broken at each jump, and the backbone of one harmonic is then shown dotted.
+        `style` goes to matplotlib, as `label` or `color`. With `x` or `y`, draw those columns instead.
         """
         if x or y or not {"FREQUENCE", "ENERGIE"} <= set(self.frame):
             return super().plot(ax, x=x, y=y)

@@ -269,6 +269,17 @@ def tube_in_rings() -> None:
     study.whirl.plot(ax, label="whirl").set_xlabel("Energy (J)")
 
 
+@picture
+def u_bend() -> None:
+    study, (left, middle, right) = case("u_bend"), axes(12, 3.9, 3)
+    study.undamped.plot(left).set(title="No damping, FRANCHIR", xlabel="Energy (J)")
+    study.damped.plot(middle).set(title="5 % on every mode", xlabel="Energy (J)", ylim=left.get_ylim())
+    rows = study.damped.to_pandas()
+    right.semilogx(rows.ENERGIE, 100 * rows.AMOR_REDUIT)
+    right.set(title="Its damping ratio", xlabel="Energy (J)", ylabel="AMOR_REDUIT (%)")
+    right.grid(alpha=0.3)
+
+
 def make(name: str) -> Path:
     target = FOLDER / f"{name}.png"
     with (

@@ -18,7 +18,7 @@ Arcs = list[tuple[StopGroup, list[Arc]]]
 
 
 def contact_arcs(model: ModalModel, basis: Basis, x: Floats, is_rough: bool = False) -> Arcs:
-    """Over the first of `basis.repeats` parts of the period. `x` holds the coefficients of the stops' motion."""
+    """Over the first of `basis.repeats` parts of the period. `x` is the stops' motion, on `basis`."""
     sampled, found = sampled_motion(basis, x, basis.repeats, is_rough), []
     for group in model.groups:
         depths, rates = group.law.penetrations(*sampled.take(group.components, axis=1))
@@ -66,7 +66,7 @@ class ContactPoints:
     def __init__(
         self, arcs: Arcs, basis: Basis, x: Floats, harmonics: int, digits: float, scale: float = 1.0
     ):
-        """The arcs span one of `basis.repeats` parts of the period. `scale` multiplies the stops' stiffness."""
+        """The arcs are from `contact_arcs`. `scale` multiplies the stops' stiffness."""
         self._basis, self._components, self._parts = basis, len(x), []
         self.potential = 0.0  # its mean
         for group, own in arcs:

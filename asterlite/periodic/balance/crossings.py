@@ -72,7 +72,7 @@ def positive_arcs(values: Floats, rates: Floats, span: float = TURN) -> list[Arc
 
 
 def gauss_points(arcs: list[Arc], fastest: float, digits: float) -> tuple[Integers, Floats, Floats]:
-    """The rows, phases and weights that integrate harmonics up to `fastest` over the arcs, to these digits."""
+    """The rows, phases and weights that integrate harmonics up to `fastest` over the arcs, to `digits`."""
     rows, rules = [], []
     for row, start, end in arcs:
         panels = int((end - start) * fastest / PANEL_PHASE) + 1

@@ -1,8 +1,8 @@
 """The equations of harmonic balance for a free vibration, for any form of the contact.
 
 The unknowns are one vector: the oscillators' Fourier coefficients q, then Ω = ω²/shift, then whatever
-variables the damping or the contact adds. The equations are (stiffness − k²Ω·mass)·q + Ψᵀf = 0 for each harmonic k, one
-short of the unknowns, so that `asterlite.continuation` follows their solutions.
+variables the damping or the contact adds. The equations are (stiffness − k²Ω·mass)·q + Ψᵀf = 0 for each
+harmonic k, one short of the unknowns, so that `asterlite.continuation` follows their solutions.
 
 Reference: Krack and Gross, Harmonic Balance for Nonlinear Vibration Problems, Springer, 2019.
 """
@@ -242,7 +242,7 @@ class Balance(Equations[Point]):
             changes.append(basis.quadrature(q) * basis.orders)
         elif basis.sines:
             changes.append(basis.coefficients(derivative(self.basis.spectrum(q))))
-        if basis.cosines and self.turns_freely(q):
+        if basis.cosines and self.model.turning is not None and self.turns_freely(q):
             changes.append(self.model.turning @ q)
         directions: list[Floats] = []
         for change in changes:

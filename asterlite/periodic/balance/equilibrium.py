@@ -38,7 +38,7 @@ def contact_response(stops: tuple[Stop, ...], u: Floats) -> tuple[Floats, sparse
 
 
 def _equilibrium(structure: StructureWithStops, load: Floats) -> Floats:
-    """The potential is convex, so Newton's method finds its least value if it goes to the least on each line."""
+    """The potential is convex, so Newton's method with an exact line search finds its minimum."""
     pencil, stops = structure.pencil, structure.stops
 
     def residual(u: Floats) -> Floats:

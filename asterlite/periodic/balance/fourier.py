@@ -84,7 +84,7 @@ class Basis:
 
     @property
     def repeats(self) -> int:
-        """How many times a period goes through the same contacts, if sides and directions are not told apart."""
+        """How many times a period goes through the same contacts, backwards and mirrored included."""
         return (1 if self.sines else 2) * (1 if self.parity is None else 2)
 
     def table(self, phases: Floats) -> Floats:

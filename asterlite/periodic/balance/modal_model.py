@@ -79,8 +79,8 @@ class Preload(NamedTuple):
 class ModalModel:
     """Oscillators  mass·Ω·q″ + damping·√Ω·q′ + stiffness·q + at_stopsᵀ·weight·f(at_stops·q) = 0.
 
-    Ω is ω²/shift, and ′ is d/dθ. They are scaled so that stiffness + mass = 1, which leaves room for shapes without mass, and so
-    that contact begins at |q| of about 1.
+    Ω is ω²/shift, and ′ is d/dθ. They are scaled so that stiffness + mass = 1, which leaves room for shapes
+    without mass, and so that the first stop closes or opens at |q| of about 1.
     """
 
     stops: tuple[Stop, ...]

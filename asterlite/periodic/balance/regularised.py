@@ -195,7 +195,7 @@ class RegularisedBalance(Balance):
         return matrix.parity()  # truncating the variables spoils the symmetry
 
     def turns_freely(self, q: Floats) -> bool:
-        return self.model.turning is not None and not self.model.off_centre  # which is felt from afar
+        return not self.model.off_centre  # a regularised ring is felt from afar
 
     def states(self, unknowns: Floats) -> list[Floats]:
         """Each stop's motion and variables."""

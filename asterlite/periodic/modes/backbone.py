@@ -25,7 +25,7 @@ from asterlite.periodic.modes.targets import Energy, Frequency
 
 WIDEST_GAP = 1.49  # the ratio of the energies of two rows
 KEEPS_PACE = 0.5  # on the backbone, the fundamental's action grows at least this fast, beside the whole's
-# Tongues crowd as the harmonics reach more modes. With this many, an arc is not worth shorter steps than these.
+# Tongues crowd as the harmonics reach more modes. With this many, an arc is not worth a shorter step.
 CROWDED, SHORTEST_IF_CROWDED = 12, 0.03
 
 
@@ -55,7 +55,7 @@ class BackboneSteering(ContactSteering):
 def backbone_steps(
     problem: ModeProblem, point: Point, sense: float, targets: Sequence[Level[Point]]
 ) -> Generator[list[Point], None, Point]:
-    """Steps from a solved point in contact, up in energy or down. If the branch comes down to a linear mode, return it."""
+    """Steps from a point in contact, up in energy or down. If they come down to a linear mode, return it."""
     search = BackboneSearch(problem, point, sense)
     while True:
         for points in _arc(problem, point, sense, targets) if search.keeps_symmetry(point) else ():
@@ -138,8 +138,11 @@ def _at_frequencies(
     passed = [each for each in _passed(targets, start, end) if isinstance(each, Frequency)]
     for target in sorted(passed, key=lambda each: abs(each.excess(start))):
         share = target.excess(start) / (target.excess(start) - target.excess(end))
-        with suppress(DeadEnd):
-            energy = start.joules * (end.joules / start.joules) ** share
-            point = search.orbit_at(energy, target.value)
-            if target.ends or (point.joules - start.joules) * (end.joules - point.joules) > 0:
-                yield (start := replace(point, follows_jump=True))
+        near = start.joules * (end.joules / start.joules) ** share
+        ranges = [(start.joules, end.joules), (0.0, np.inf)][
+            : 1 + target.ends
+        ]  # the last row may lie anywhere
+        if point := next(
+            filter(None, (search.orbit_of_frequency(target.value, near, each) for each in ranges)), None
+        ):
+            yield (start := replace(point, follows_jump=True))

@@ -1,7 +1,7 @@
 """An orbit of the main backbone at a given energy, found from the guide and not from its neighbours.
 
-`release` leads from the guide's orbit to one of many harmonics. Between stiff stops such orbits form a *band*,
-and which one is reached depends on the path.
+`release` leads from the guide's orbit to one of many harmonics. Between stiff stops such orbits form a
+*band*, and which one is reached depends on the path.
 """
 
 from collections import deque
@@ -21,9 +21,8 @@ from asterlite.periodic.modes.problem import ModeProblem
 from asterlite.periodic.modes.release import Effort, released_at
 from asterlite.periodic.modes.targets import Energy, Frequency, Target
 
-# The effort that a row may take. After a hopeless error the next gets less, down to the least.
-MOST_EFFORT, LEAST_EFFORT, WANING = 450.0, 90.0, 0.4
-HOPELESS = 3e-3
+# The effort that a row may take. After one whose error is hopeless the next gets less, down to the least.
+MOST_EFFORT, LEAST_EFFORT, WANING, HOPELESS = 500.0, 90.0, 0.4, 3e-3
 FIRST_HARMONICS, GROWTH = 31, 1.6  # of the first path; and of the next, if its orbit is not precise enough
 SLANTS = 0.5, 0.0, 1.5, -0.5, 1.0, 2.5  # of the paths that are tried in turn
 ADDED = 0.6, 0.2  # the share of harmonics that Newton's method adds at once: at first, and after a failure
@@ -35,26 +34,31 @@ FLAT = 1e-6  # an orbit this thin lies in a plane
 
 class BackboneSearch:
     def __init__(self, problem: ModeProblem, origin: Point, sense: float = 1.0) -> None:
-        """`origin` is an orbit of the mode, or at least a linear one. The energies will rise (`sense` 1) or fall."""
+        """`origin` is an orbit of the mode, or a linear one. The energies will rise (`sense` 1) or fall."""
         self._problem, self._method, self._basis = problem, problem.method, origin.equations.basis
         self._guide = Guide(origin.orbit(), sense)
         self._in_plane: ModeProblem | None = None
         self._harmonics, self._effort = problem.method.harmonics or FIRST_HARMONICS, MOST_EFFORT
         self._band: deque[float] = deque(maxlen=RECENT)  # frequencies, over the guide's
 
-    def orbit_at(self, energy: float, frequency: float | None = None) -> Point:
-        """The best orbit found that its fundamental leads: at worst, the guide's own. Its energy is rising.
+    def orbit_at(self, energy: float) -> Point:
+        """The best orbit found that its fundamental leads: at worst, the guide's own."""
+        if (point := self._best(self._guide.at(energy), Energy(energy), (0.0, np.inf))) is None:
+            raise DeadEnd(f"no orbit is found at energy {energy:g}.")
+        point.energy = energy / point.equations.model.energy_unit  # as it is, within Newton's tolerance
+        return point
 
-        Given a `frequency`, the orbit has that, and about this energy.
-        """
-        guide = self._guide.at(energy)
-        searched, target = (
-            self._searched(guide),
-            Energy(energy) if frequency is None else Frequency(frequency),
-        )
-        found = self._candidates(searched, guide, target)
-        if not found:
-            raise DeadEnd(f"no orbit is found at {target.value:g}.")
+    def orbit_of_frequency(
+        self, frequency: float, near: float, energies: tuple[float, float]
+    ) -> Point | None:
+        """One between these energies, sought from the guide at the energy `near`."""
+        return self._best(self._guide.at(near), Frequency(frequency), energies)
+
+    def _best(self, guide: Point, target: Target, energies: tuple[float, float]) -> Point | None:
+        """Its tangent points to higher energies. If it is not trusted, its error takes in the band."""
+        searched = self._searched(guide)
+        if not (found := self._candidates(searched, guide, target, energies)):
+            return None
         for each in found:
             estimate_error(each)
         # An orbit that keeps the mode's symmetry in time comes first, if it is precise enough.
@@ -66,8 +70,6 @@ class BackboneSearch:
         self._effort = max(WANING * self._effort, LEAST_EFFORT) if is_hopeless else MOST_EFFORT
 
         point = best if searched is self._problem else self._in_space(best, target)
-        if frequency is None:  # Newton's method leaves less than its tolerance
-            point.energy = energy / point.equations.model.energy_unit
         if not self._is_trusted(best):
             spread = max(abs(place * guide.omega / best.omega - 1) for place in (1.0, *self._band))
             point = replace(point, error=best.error + spread)
@@ -78,13 +80,23 @@ class BackboneSearch:
             return point.error <= self._method.precision
         return point.error <= CREDIBLE and point.equations.basis.harmonics == self._method.harmonics
 
-    def _candidates(self, problem: ModeProblem, guide: Point, target: Target) -> list[Point]:
+    def _candidates(
+        self, problem: ModeProblem, guide: Point, target: Target, energies: tuple[float, float]
+    ) -> list[Point]:
         """Paths are tried until one meets the precision or the effort is spent; then with fewer harmonics."""
         found: list[Point] = []
+
+        def kept(point: Point | None) -> Point | None:
+            if point is None or not min(energies) < (point := _enriched(problem, point, target)).joules < max(
+                energies
+            ):
+                return None
+            found.append(point)
+            return point
+
         effort, harmonics = Effort(self._effort), self._harmonics
         for slant in SLANTS:
-            if point := released_at(self._guess(problem, guide, harmonics), target, effort, slant):
-                found.append(point := _enriched(problem, point, target))
+            if point := kept(released_at(self._guess(problem, guide, harmonics), target, effort, slant)):
                 self._harmonics = self._next_harmonics(harmonics, point)
                 if harmonics_needed(problem, [point], margin=1.0):
                     harmonics = min(round(GROWTH * harmonics), MOST_HARMONICS)
@@ -97,11 +109,11 @@ class BackboneSearch:
             self._harmonics = max(harmonics - harmonics // 3, self._method.first_harmonics)
         while not any(map(self.keeps_symmetry, found)) and harmonics > 1:
             guess = self._guess(problem, guide, harmonics := max(harmonics // 3, 1))
-            if harmonics == 1:
-                point = target.reached_from(guess)
-            else:
-                point = released_at(guess, target, Effort(LEAST_EFFORT), SLANTS[1])
-            found += [_enriched(problem, point, target)] if point else []
+            kept(
+                released_at(guess, target, Effort(LEAST_EFFORT))
+                if harmonics > 1
+                else target.reached_from(guess)
+            )
         return found
 
     def keeps_symmetry(self, point: Point) -> bool:

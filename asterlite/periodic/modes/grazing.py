@@ -22,7 +22,7 @@ HEADING = 0.5  # the least cosine between the tangent and the way to a linear mo
 
 
 def reach(model: ModalModel, basis: Basis, q: Floats) -> float:
-    """The amplitude of a motion, over that at which a stop would close, or open. Those that touch at rest aside."""
+    """The amplitude of a motion, over that at which a stop would close or open; 0 if none ever would."""
     x = samples(basis.spectrum(model.at_stops @ q), max(1024 if basis.sines else 8, 8 * basis.harmonics))
     reaches = (
         float(each.law.reach(x[each.components]).max())

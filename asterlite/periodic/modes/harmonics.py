@@ -1,9 +1,9 @@
 """Choosing the harmonics along a branch of true contact, to meet a precision."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
-from dataclasses import replace
 
 from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.balance.true_contact import TrueBalance

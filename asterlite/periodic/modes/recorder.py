@@ -186,4 +186,6 @@ class BranchRecorder:
                     f"{setting('precision')}={method.precision:g} is not met on {len(coarse)} of {rows} "
                     f"rows. The worst, at {energy_and_frequency(worst.energy, worst.frequency)}, has an "
                     f"estimated error of {worst.error:.1e} with {worst.basis.harmonics} harmonics."
+                    + " That counts the width of the band of orbits there."
+                    * (not worst.is_continuous)
                 )

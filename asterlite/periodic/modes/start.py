@@ -241,6 +241,10 @@ def from_orbit(
         free = free_point(balance, nearest_mode(model, balance.basis, origin.q), start.rising)
         return problem, free, free
 
+    if start.switching and model.damping is not None and model.turning is not None:
+        raise InputError(
+            "the other branches of a damped round structure in rings precess, so they are not periodic."
+        )
     if start.switching:
         origin = _turned_aside(problem, orbit, origin)
         sides = [point for point in (_nudged(origin), _nudged(origin.reversed())) if point]

@@ -38,7 +38,7 @@ def crossing_direction(point: Point, broken: int) -> tuple[Basis, Floats]:
     balance = point.equations
     bases = (balance.basis, *balance.basis.complements)
     basis, contact = bases[min(broken, len(bases) - 1)], balance.contact_at(point.unknowns)
-    matrix = contact and balance.tangent_matrix(point.unknowns, contact, basis, point.normal)
+    matrix = balance.tangent_matrix(point.unknowns, contact, basis, point.normal) if contact else None
     if matrix is None or not matrix.factorise():
         raise SolverError("The other branch cannot be told from the first at this point.")
     vector = np.random.default_rng(0).standard_normal((len(balance.model.mass), basis.size))

@@ -117,7 +117,8 @@ class Variations:
 
         lengths: list[float] = []
         counts: list[int] = []
-        phases, paired = [], []
+        phases: list[Floats] = []
+        paired: list[int] = []  # the pieces that make steps of order 4, by twos
         for start, end in pairwise(instants):
             count, middle = int((end - start) / TURN * steps) + 1, (start + end) / 2
             step = (end - start) / count

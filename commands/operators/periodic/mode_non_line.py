@@ -170,7 +170,8 @@ def _from_row(keywords: Keywords) -> tuple[PeriodicOrbit, FromOrbit]:
         )
     if idle := keywords.given("CHOC", "CHARGE_STAT") + ["COEF_AMPL"] * (initial.COEF_AMPL != 1):
         warn(
-            f"A restart takes its stops, its load and its amplitude from the table, so it ignores {' and '.join(idle)}."
+            "A restart takes its stops, its load and its amplitude from the table, so it ignores "
+            f"{' and '.join(idle)}."
         )
 
     switching = initial.BRANCHE == "BIFURQUEE"

@@ -138,7 +138,7 @@ def read_stops(
                 "TYPE_CHOC": stop.OBSTACLE,
                 "NOEUD_CHOC": name,
                 "NOM_CMP_1": names[0],
-                "NOM_CMP_2": names[1] if law.components == 2 else None,
+                "NOM_CMP_2": names[-1] if law.components == 2 else None,
                 "RIGI_NOR": stop.RIGI_NOR,
                 "PARA_REGUL": stop.PARA_REGUL,
                 "JEU": stop.JEU,

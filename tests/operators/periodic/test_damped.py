@@ -68,7 +68,7 @@ def test_the_soft_u_bend(ratio, known):
     assert rows.CONTINU.tolist() == ["NON"] + ["OUI"] * (len(rows) - 1)
     assert rows.AMOR_REDUIT[0] == pytest.approx(ratio)
     for energy, (frequency, damping, share) in known.items():
-        row = rows.query("ENERGIE == @energy").iloc[0]
+        row = rows[rows.ENERGIE.eq(energy)].iloc[0]
         assert (pytest.approx(frequency, rel=3e-5), pytest.approx(damping, rel=1e-3)) == (
             row.FREQUENCE,
             row.AMOR_REDUIT,
@@ -157,7 +157,7 @@ def test_a_matrix_and_ratios_agree_and_a_restart_keeps_them():
     )
     assert rows.CONTINU.tolist().count("NON") == 1
     assert MODE_NON_LINE(AMOR_REDUIT=0.0, **common, **study).to_pandas().AMOR_REDUIT.max() == 0
-    with pytest.raises(InputError, match="with damping.* needs true contact"):
+    with pytest.raises(InputError, match=r"with damping.* needs true contact"):
         MODE_NON_LINE(RESOLUTION=series(), **study)
 
 

@@ -227,5 +227,5 @@ def test_mistakes_are_refused(stop, resolution, message):
 def test_a_regularised_stop_takes_no_load():
     study = chain_study()
     load = assembled(study, FORCE_NODALE=_F(GROUP_NO="P1", FX=0.01))
-    with pytest.raises(InputError, match="CHARGE_STAT.* needs true contact"):
+    with pytest.raises(InputError, match=r"CHARGE_STAT.* needs true contact"):
         MODE_NON_LINE(CHOC=wall(), CHARGE_STAT=load, RESOLUTION=series(), **study)

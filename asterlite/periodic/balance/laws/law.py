@@ -26,7 +26,7 @@ class Response(NamedTuple):
 
 
 class ContactLaw(ABC):
-    """A subclass is a frozen dataclass. It is regularised only if the node is free at rest, within a gap of 1."""
+    """A subclass is a frozen dataclass. It is regularised only with a gap of 1, and no load."""
 
     components: ClassVar[int] = 1
     sides: ClassVar[tuple[float, ...]] = (1.0,)  # of the obstacle, each of which has its own penetration
@@ -48,7 +48,7 @@ class ContactLaw(ABC):
     @property
     @abstractmethod
     def clearance(self) -> float:
-        """From the node at rest to the nearest point of the obstacle. It is negative if the stop is closed."""
+        """From the node at rest to the nearest point of the obstacle; negative if the stop is closed."""
 
     @abstractmethod
     def seen_from(self, x: Floats) -> Self:
@@ -56,7 +56,7 @@ class ContactLaw(ABC):
 
     @abstractmethod
     def reach(self, x: Floats) -> Floats:
-        """The share that x covers of the way to where the stop closes, or opens. It must not touch at rest."""
+        """The share in x of the way to where the stop closes or opens, unless it `touches_at_rest`."""
 
     @abstractmethod
     def penetrations(self, x: Floats, rate: Floats) -> tuple[Floats, Floats]:
