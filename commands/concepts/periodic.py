@@ -55,7 +55,7 @@ class PeriodicOrbit(Concept):
         ]
 
     def series(self, coordinates: Floats, static: Floats) -> Series:
-        """A field on every dof: the oscillators' values (oscillators, records), plus `static` times `rest`."""
+        """On every dof: the oscillators' values (oscillators, records), plus `static` times `rest`."""
         moving = self.origin.system.recover_unknowns(self.orbit.model.shapes.T).combined(coordinates.T)
         return moving if self.rest is None else moving.with_added(static[:, None], self.rest[None])
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import sparse
 
 from asterlite.arrays import Floats
 from asterlite.errors import SolverError
@@ -39,6 +39,8 @@ def contact_response(stops: tuple[Stop, ...], u: Floats) -> tuple[Floats, sparse
 
 def _equilibrium(structure: StructureWithStops, load: Floats) -> Floats:
     """The potential is convex, so Newton's method with an exact line search finds its minimum."""
+    from scipy import optimize
+
     pencil, stops = structure.pencil, structure.stops
 
     def residual(u: Floats) -> Floats:

@@ -137,12 +137,5 @@ def _at_frequencies(
     """An orbit for each frequency that is asked for within a jump."""
     passed = [each for each in _passed(targets, start, end) if isinstance(each, Frequency)]
     for target in sorted(passed, key=lambda each: abs(each.excess(start))):
-        share = target.excess(start) / (target.excess(start) - target.excess(end))
-        near = start.joules * (end.joules / start.joules) ** share
-        ranges = [(start.joules, end.joules), (0.0, np.inf)][
-            : 1 + target.ends
-        ]  # the last row may lie anywhere
-        if point := next(
-            filter(None, (search.orbit_of_frequency(target.value, near, each) for each in ranges)), None
-        ):
+        if point := search.orbit_of_frequency(target, start, end):
             yield (start := replace(point, follows_jump=True))

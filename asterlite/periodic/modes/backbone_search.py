@@ -4,6 +4,7 @@
 *band*, and which one is reached depends on the path.
 """
 
+import math
 from collections import deque
 from dataclasses import replace
 
@@ -16,7 +17,7 @@ from asterlite.periodic.balance.condensation import condense
 from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.balance.laws.walls import TwoWalls
 from asterlite.periodic.modes.guide import Guide
-from asterlite.periodic.modes.harmonics import AIM, MOST_HARMONICS, estimate_error, harmonics_needed
+from asterlite.periodic.modes.harmonics import AIM, MOST_HARMONICS, harmonics_needed
 from asterlite.periodic.modes.problem import ModeProblem
 from asterlite.periodic.modes.release import Effort, released_at
 from asterlite.periodic.modes.targets import Energy, Frequency, Target
@@ -28,6 +29,7 @@ SLANTS = 0.5, 0.0, 1.5, -0.5, 1.0, 2.5  # of the paths that are tried in turn
 ADDED = 0.6, 0.2  # the share of harmonics that Newton's method adds at once: at first, and after a failure
 # An estimated error above this says little of where the exact orbit lies, even if no precision is asked for.
 CREDIBLE = 1e-3
+BISECTIONS = 6  # of a jump, in search of a frequency
 RECENT = 8  # the last orbits found, whose places beside the guide show how wide the band is
 FLAT = 1e-6  # an orbit this thin lies in a plane
 
@@ -43,24 +45,10 @@ class BackboneSearch:
 
     def orbit_at(self, energy: float) -> Point:
         """The best orbit found that its fundamental leads: at worst, the guide's own."""
-        if (point := self._best(self._guide.at(energy), Energy(energy), (0.0, np.inf))) is None:
-            raise DeadEnd(f"no orbit is found at energy {energy:g}.")
-        point.energy = energy / point.equations.model.energy_unit  # as it is, within Newton's tolerance
-        return point
-
-    def orbit_of_frequency(
-        self, frequency: float, near: float, energies: tuple[float, float]
-    ) -> Point | None:
-        """One between these energies, sought from the guide at the energy `near`."""
-        return self._best(self._guide.at(near), Frequency(frequency), energies)
-
-    def _best(self, guide: Point, target: Target, energies: tuple[float, float]) -> Point | None:
-        """Its tangent points to higher energies. If it is not trusted, its error takes in the band."""
+        guide, target = self._guide.at(energy), Energy(energy)
         searched = self._searched(guide)
-        if not (found := self._candidates(searched, guide, target, energies)):
-            return None
-        for each in found:
-            estimate_error(each)
+        if not (found := self._candidates(searched, guide, target)):
+            raise DeadEnd(f"no orbit is found at energy {energy:g}.")
         # An orbit that keeps the mode's symmetry in time comes first, if it is precise enough.
         best = min(
             found, key=lambda each: (not (self._is_trusted(each) and self.keeps_symmetry(each)), each.error)
@@ -70,9 +58,36 @@ class BackboneSearch:
         self._effort = max(WANING * self._effort, LEAST_EFFORT) if is_hopeless else MOST_EFFORT
 
         point = best if searched is self._problem else self._in_space(best, target)
-        if not self._is_trusted(best):
-            spread = max(abs(place * guide.omega / best.omega - 1) for place in (1.0, *self._band))
-            point = replace(point, error=best.error + spread)
+        point.energy = energy / point.equations.model.energy_unit  # as it is, within Newton's tolerance
+        return self._as_row(point, guide)
+
+    def orbit_of_frequency(self, target: Frequency, start: Point, end: Point) -> Point | None:
+        """One between the energies of two that enclose it, on the arc of either or of an orbit found between.
+
+        If the branch ends there, any energy will do rather than none.
+        """
+        bracket, origins, strays = [start, end], [start, end], []
+        for _ in range(BISECTIONS):
+            for origin in (each for each in origins if not each.is_free):
+                if (point := target.reached_from(origin)) and point.orbit().dominant_harmonic == 1:
+                    point = _enriched(self._problem, point, target)
+                    if (point.joules - start.joules) * (end.joules - point.joules) > 0:
+                        return self._as_row(point, self._guide.at(point.joules))
+                    strays.append(point)
+            origins = [middle := self.orbit_at(math.sqrt(bracket[0].joules * bracket[1].joules))]
+            bracket[target.excess(middle) * target.excess(start) < 0] = middle
+        guide = self._guide.at(middle.joules)
+        if target.ends and (rough := target.reached_from(self._guess(self._problem, guide, 1))):
+            strays.append(_enriched(self._problem, rough, target))
+        if not (target.ends and strays):
+            return None
+        return self._as_row(min(strays, key=lambda each: each.error), guide)
+
+    def _as_row(self, point: Point, guide: Point) -> Point:
+        """With its tangent to higher energies; and, if it is not trusted, with the band in its error."""
+        if not self._is_trusted(point):
+            spread = max(abs(place * guide.omega / point.omega - 1) for place in (1.0, *self._band))
+            point = replace(point, error=point.error + spread)
         return replace(point if point.energy_rate > 0 else point.reversed(), is_joined=False)
 
     def _is_trusted(self, point: Point) -> bool:
@@ -80,23 +95,13 @@ class BackboneSearch:
             return point.error <= self._method.precision
         return point.error <= CREDIBLE and point.equations.basis.harmonics == self._method.harmonics
 
-    def _candidates(
-        self, problem: ModeProblem, guide: Point, target: Target, energies: tuple[float, float]
-    ) -> list[Point]:
+    def _candidates(self, problem: ModeProblem, guide: Point, target: Energy) -> list[Point]:
         """Paths are tried until one meets the precision or the effort is spent; then with fewer harmonics."""
         found: list[Point] = []
-
-        def kept(point: Point | None) -> Point | None:
-            if point is None or not min(energies) < (point := _enriched(problem, point, target)).joules < max(
-                energies
-            ):
-                return None
-            found.append(point)
-            return point
-
         effort, harmonics = Effort(self._effort), self._harmonics
         for slant in SLANTS:
-            if point := kept(released_at(self._guess(problem, guide, harmonics), target, effort, slant)):
+            if point := released_at(self._guess(problem, guide, harmonics), target, effort, slant):
+                found.append(point := _enriched(problem, point, target))
                 self._harmonics = self._next_harmonics(harmonics, point)
                 if harmonics_needed(problem, [point], margin=1.0):
                     harmonics = min(round(GROWTH * harmonics), MOST_HARMONICS)
@@ -104,16 +109,17 @@ class BackboneSearch:
                     break
             if effort.left < 0:
                 break
-        harmonics = self._harmonics
+        harmonics = max(self._harmonics, 2)
         if not found and effort.left < 0:
             self._harmonics = max(harmonics - harmonics // 3, self._method.first_harmonics)
         while not any(map(self.keeps_symmetry, found)) and harmonics > 1:
             guess = self._guess(problem, guide, harmonics := max(harmonics // 3, 1))
-            kept(
+            point = (
                 released_at(guess, target, Effort(LEAST_EFFORT))
                 if harmonics > 1
                 else target.reached_from(guess)
             )
+            found += [_enriched(problem, point, target)] if point else []
         return found
 
     def keeps_symmetry(self, point: Point) -> bool:

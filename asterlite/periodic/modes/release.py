@@ -20,10 +20,10 @@ from asterlite.continuation.newton import corrected
 from asterlite.periodic.balance.bordered import Borders, bordered
 from asterlite.periodic.balance.damped import DampedBalance, true_balance
 from asterlite.periodic.balance.equations import LinearisedBalance, Point
-from asterlite.periodic.balance.fourier import TURN, Basis
+from asterlite.periodic.balance.fourier import Basis
 from asterlite.periodic.balance.modal_model import ModalModel
 from asterlite.periodic.balance.true_contact import TrueContact
-from asterlite.periodic.modes.targets import Energy, Target
+from asterlite.periodic.modes.targets import Energy
 from asterlite.system.damping import damper_coefficients
 
 SOFTENED = 20.0  # at η = 1, the stiffest stop is at most this many times stiffer than the structure
@@ -50,7 +50,7 @@ class Effort:
 class Release(DampedBalance):
     """The unknowns are q, Ω, D, and s = −ln(η + LINEAR_BELOW), which grows along the path.
 
-    One more equation holds the energy; or else, given `squares`, it takes Ω steadily to a given value.
+    One more equation holds the energy.
     """
 
     parameters = 3
@@ -61,7 +61,6 @@ class Release(DampedBalance):
     ) -> None:
         super().__init__(model, replace(basis, sines=True), FIRST_NEWTON)
         self.energy, self.effort, self._slant = energy, effort, slant
-        self.squares: tuple[float, float, float] | None = None  # the first Ω, the last, and the first s
         # Changes of the motion count by their energy, since the high harmonics have little amplitude.
         weights = self.energy_weights.T.dot([1, square]) / (2 * energy)
         self._metric = np.append(weights, [square**-2, 0.0, PATH_WEIGHT**2])
@@ -118,24 +117,17 @@ class _LinearisedRelease(LinearisedBalance):
         ratio_rate = -(ratio + LINEAR_BELOW)
         stiffening = -ratio_rate * release.softening(unknowns) * model.stiffest / SOFTENED * (ratio > 0)
         advanced = release.basis.quadrature(q)
-        held = np.zeros(count + 3)
-        if release.squares:
-            first, last, start = release.squares
-            held[count], held[-1] = 1.0, (first - last) / (release.END - start)
-            self._excess = float(held.dot(unknowns)) - first - held[-1] * start
-        else:
-            strain, inertia = release.energy_weights * unknowns[:count]
-            held[:count] = strain + unknowns[count] * inertia + force.ravel()
-            held[count], held[-1] = inertia.dot(unknowns[:count]) / 2, stiffening * contact.potential
-            self._excess = self.energy - release.energy
+        strain, inertia = release.energy_weights * unknowns[:count]
+        by_q = strain + unknowns[count] * inertia + force.ravel()
+        by_others = inertia.dot(unknowns[:count]) / 2, 0.0, stiffening * contact.potential  # of the energy
 
-        # The borders of the damped mode, with those of s and of the held quantity in third place.
+        # The borders of the damped mode, with those of s and of the energy in third place.
         columns, rows, _ = release.borders(unknowns, row[: count + 1])
         corner = np.zeros((len(rows) + 1,) * 2)
-        corner[0, :3], corner[2, :3] = row[count:], held[count:]
+        corner[0, :3], corner[2, :3] = row[count:], by_others
         column = (ratio_rate * release.added_dampers) * advanced + stiffening * force
         columns = np.array([*columns[:2], column.ravel(), *columns[2:]])
-        rows = np.array([*rows[:2], held[:count], *rows[2:]])
+        rows = np.array([*rows[:2], by_q, *rows[2:]])
         springs = contact.stiffness(release.basis)
         release.effort.spend(count, *springs.table.shape)
         self.matrix = bordered(dynamic, model.at_stops, springs, Borders(columns, rows, corner))
@@ -143,13 +135,13 @@ class _LinearisedRelease(LinearisedBalance):
 
     def correction(self, excess: float) -> Floats:
         border_loads = np.zeros(self.matrix.borders)
-        border_loads[0], border_loads[2] = -excess, -self._excess
+        border_loads[0], border_loads[2] = -excess, self._balance.energy - self.energy
         return self.matrix.solve(-self.residual, border_loads)[: len(self.unknowns)]
 
 
 def released_at(
     guess: Point,
-    target: Target,
+    target: Energy,
     effort: Effort,
     slant: float = 0.0,
     first_ratios: Sequence[float] = FIRST_RATIOS,
@@ -159,19 +151,12 @@ def released_at(
     Each `slant` gives another path. None if it is lost, or the effort runs out, or it ends on a tongue.
     """
     balance, model = guess.equations, guess.equations.model
-    energy = target.value / model.energy_unit if isinstance(target, Energy) else guess.energy
+    energy = target.value / model.energy_unit
     release = Release(model, balance.basis, energy, guess.unknowns[balance.count], effort, slant)
     start = release.unknowns(
         release.basis.coefficients(balance.basis.spectrum(guess.q)), guess.unknowns[balance.count]
     )
     point = next(filter(None, (_at_ratio(release, start, ratio) for ratio in first_ratios)), None)
-    if point and not isinstance(target, Energy):
-        release.squares = (
-            point.unknowns[release.count],
-            (TURN * target.value) ** 2 / model.shift,
-            point.unknowns[-1],
-        )
-        point = _at_ratio(release, point.unknowns[:-1], release.added_ratio(point.unknowns))
     if point is None or (end := _path_end(release, point)) is None:
         return None
 

@@ -39,7 +39,7 @@ class Target(Level[Point]):
         return [self._across_gap(start, end)] if before * after < 0 else []
 
     def _across_gap(self, start: Point, end: Point) -> Point | None:
-        """Between two points that no arc joins: of the orbits reached from each, the nearer to their chord."""
+        """Between two points that no arc joins: of the orbits reached from each, that nearer their chord."""
         share = self.excess(start) / (self.excess(start) - self.excess(end))
 
         def aside(point: Point) -> float:

@@ -8,7 +8,6 @@ as long as the change could alter the verdict.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from asterlite.arrays import Complexes, Floats
 from asterlite.continuation.equations import Newton
@@ -81,6 +80,8 @@ def verdict(
 
 def _changes(values: Complexes, others: Complexes) -> tuple[Floats, np.ndarray]:
     """How far each value is from its match among the others, and which that is."""
+    from scipy.optimize import linear_sum_assignment
+
     if len(values) != len(others) or not np.isfinite([values, others]).all():
         return np.full(len(values), np.inf), np.zeros(len(values), int)
     distances = abs(values[:, None] - others)

@@ -84,9 +84,9 @@ def test_rows_that_miss_the_precision_own_up_to_the_band(monkeypatch):
 
 
 def test_it_ends_on_a_frequency_within_a_jump():
-    rows = backbone(TUBES["U2"](), ARRET=_F(FREQ_MAX=22.0), ARCHIVAGE=_F(FREQ=18.0)).to_pandas()
-    assert rows.FREQUENCE.iloc[-1] == pytest.approx(22.0)
-    assert np.isclose(rows.FREQUENCE, 18.0).any()
+    rows = backbone(TUBES["U2"](), ARRET=_F(FREQ_MAX=30.0), ARCHIVAGE=_F(FREQ=25.0)).to_pandas()
+    assert rows.FREQUENCE.iloc[-1] == pytest.approx(30.0)
+    assert np.isclose(rows.FREQUENCE, 25.0).any()
     assert set(rows.HARM_MAX) == {1}
 
 
