@@ -94,7 +94,10 @@ def felt_part(model: ModalModel) -> ModalModel:
 
 def _rescaled(model: ModalModel) -> ModalModel:
     """In the unit of energy at which the first stop is about to close, or to open."""
-    rooms = [1.0 if each.law.touches_at_rest else abs(each.law.clearance) for each in model.stops]
+    rooms = [
+        abs(each.law.clearance) if each.offset.any() and not each.law.touches_at_rest else 1.0
+        for each in model.stops
+    ]
     components = [each.law.components for each in model.stops]
     sizes = linalg.norm(model.at_stops, axis=1) / np.repeat(rooms, components)
     unit = 1 / sizes.max() if sizes.any() else 1.0

@@ -13,12 +13,14 @@ from asterlite.arrays import Complexes, Floats
 from asterlite.continuation.equations import Newton
 from asterlite.continuation.newton import corrected, on_plane
 from asterlite.periodic.balance.damped import true_balance
-from asterlite.periodic.balance.equations import at_energy
+from asterlite.periodic.balance.equations import Balance, at_energy
 from asterlite.periodic.balance.orbit import Orbit
+from asterlite.periodic.balance.regularised import RegularisedBalance
 from asterlite.periodic.stability.floquet import highest_resolved, multipliers
 
-MOST_HARMONICS, MOST_SPRINGS = 3200, 1600
+MOST_HARMONICS, LARGEST_MATRIX = 3200, 1600
 ROUNDING = 1e-9
+SAME_ORBIT = 0.1  # a solution further than this from its guess, relatively, is another orbit
 SAFETY = 2.0  # the error is taken as this many times the last change
 
 
@@ -60,9 +62,8 @@ def verdict(
     """
     highest = highest_resolved(orbit)
     values, trivial = multipliers(orbit, None, highest)
-    # A linear mode is exact, and a regularised orbit is taken as it is.
-    is_exact = bool(orbit.variables) or orbit.error == 0
-    errors = np.full(len(values), 0.0 if is_exact else np.inf)
+    is_linear = orbit.error == 0 or not orbit.model.contacts
+    errors = np.full(len(values), 0.0 if is_linear else np.inf)
     found = Verdict(values, errors, trivial, tolerance, orbit.model.damping is not None)
     while not found.is_sure and (finer := _with_more_harmonics(orbit, highest)):
         orbit, values = finer, multipliers(finer, None, highest)[0]
@@ -99,17 +100,26 @@ def _with_more_harmonics(orbit: Orbit, highest: float) -> Orbit | None:
             mass=model.mass * ~static,
             damping=None if model.damping is None else model.damping * moving,
         )
-    balance = true_balance(model, basis, Newton())
     q, rates = (
         basis.coefficients(orbit.basis.spectrum(each.reshape(orbit.coefficients.shape)))
         for each in (orbit.coefficients, orbit.tangent[:-1])
     )
-    guess = balance.unknowns(q, orbit.omega**2 / model.shift)
-    if basis.harmonics > MOST_HARMONICS or balance.springs(guess) > MOST_SPRINGS:
+    balance: Balance
+    if orbit.variables:
+        force_harmonics = max(orbit.variables[0].shape[1] - 1, 2 * basis.harmonics)
+        balance = RegularisedBalance(model, basis, Newton(), force_harmonics)
+        guess = balance.unknowns(q, orbit.omega**2 / model.shift, orbit.variables)
+        size = len(guess) - balance.count
+    else:
+        balance = exact = true_balance(model, basis, Newton())
+        guess = balance.unknowns(q, orbit.omega**2 / model.shift)
+        size = exact.springs(guess)
+    if basis.harmonics > MOST_HARMONICS or size > LARGEST_MATRIX:
         return None
     normal = balance.normal(np.append(rates, orbit.tangent[-1]), guess)
     # Near a fold there may be no orbit of the same energy.
     for constraint in (at_energy(balance, orbit.energy), on_plane(normal, guess)):
-        if point := corrected(balance, guess, constraint, reach=0.1):
+        point = corrected(balance, guess, constraint)
+        if point and balance.length(point.unknowns - guess, guess) < SAME_ORBIT:
             return replace(point.orbit(), energy=orbit.energy, bifurcation=orbit.bifurcation)
     return None

@@ -229,3 +229,51 @@ def test_a_regularised_stop_takes_no_load():
     load = assembled(study, FORCE_NODALE=_F(GROUP_NO="P1", FX=0.01))
     with pytest.raises(InputError, match=r"CHARGE_STAT.* needs true contact"):
         MODE_NON_LINE(CHOC=wall(), CHARGE_STAT=load, RESOLUTION=series(), **study)
+
+
+def test_a_support_that_the_load_moves_presses_the_mass_on_its_stop():
+    """The ground moves by 0.03: the spring of 10 and the stop of 50 then share 0.02."""
+    stiffness = chain_study()["MATR_RIGI"]
+    model, properties = stiffness.model, stiffness.properties
+    held = _F(TOUT="OUI", DY=0.0, DZ=0.0), _F(GROUP_NO="GROUND", DX=0.03)
+    common = {
+        "MODELE": model,
+        "CARA_ELEM": properties,
+        "CHARGE": (load := AFFE_CHAR_MECA(MODELE=model, DDL_IMPO=held)),
+    }
+    parts = [CALC_MATR_ELEM(OPTION=option, **common) for option in ("RIGI_MECA", "MASS_MECA")]
+    numbering = NUME_DDL(MATR_RIGI=parts[0])
+    study = {
+        name: ASSE_MATRICE(MATR_ELEM=part, NUME_DDL=numbering)
+        for name, part in zip(("MATR_RIGI", "MATR_MASS"), parts, strict=True)
+    }
+    study["ETAT_INIT"] = _F(MODE_LINE=CALC_MODES(OPTION="TOUT", **study), NUME_ORDRE=1, COEF_AMPL=0.1)
+    vector = ASSE_VECTEUR(VECT_ELEM=CALC_VECT_ELEM(OPTION="CHAR_MECA", CHARGE=load), NUME_DDL=numbering)
+    table = branch(study, wall(), 1e-2, CHARGE_STAT=vector)
+    mean = REST_MODE_NONL(MODE_NON_LINE=table, NUME_ORDRE=1, TYPE_RESU="MODE_MECA")
+    assert [mean.to_pandas("DEPL", node).DX[0] for node in ("GROUND", "P1")] == pytest.approx(
+        [0.03, 0.01 + 0.02 / 6]
+    )
+
+
+SAVED = """
+from periodic_models import chain_study, true_contact, wall
+study, resolution = chain_study((1.0, 1.0), (10.0, 10.0)), true_contact(NB_BRANCHE=12)
+dampers = COMB_MATR_ASSE(COMB_R=_F(MATR_ASSE=study["MATR_RIGI"], COEF_R=0.01))
+branch = MODE_NON_LINE(CHOC=wall(JEU=-0.01), MATR_AMOR=dampers, RESOLUTION=resolution, **study)
+del chain_study, true_contact, wall
+"""
+CONTINUED = """
+import numpy as np
+study["ETAT_INIT"] = _F(MODE_NON_LINE=branch, NUME_ORDRE=len(branch.frame))
+more = MODE_NON_LINE(RESOLUTION=resolution, **study)
+depl = REST_MODE_NONL(MODE_NON_LINE=more, NUME_ORDRE=len(branch.frame) + 1).to_pandas("DEPL", "P2").DX
+np.save({name!r}, np.append(more.to_pandas()[["FREQUENCE", "AMOR_REDUIT"]], depl))
+"""
+
+
+def test_a_saved_base_keeps_the_equilibrium_and_the_damping(run):
+    assert run("DEBUT()" + SAVED + CONTINUED.format(name="direct") + "FIN()").code == 0
+    assert run("DEBUT()" + SAVED + "FIN()", options=("--base", "base")).code == 0
+    assert run("POURSUITE()" + CONTINUED.format(name="saved") + "FIN()", options=("--base", "base")).code == 0
+    assert np.load("saved.npy") == pytest.approx(np.load("direct.npy"), rel=1e-12)
