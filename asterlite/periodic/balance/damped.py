@@ -70,7 +70,9 @@ class DampedBalance(TrueBalance):
         """The phase is free, as without damping, but its border's unknown is D."""
         q, (square, ratio) = self.q(unknowns), unknowns[self.count : self.count + 2]
         borders, compensation = super().borders(unknowns, row), self._compensation(q)
-        borders.columns[0] += (self._viscous(q) / (2 * math.sqrt(square)) - ratio * compensation).ravel()
+        borders.columns[0] -= ratio * compensation.ravel()
+        if self.model.damping is not None:
+            borders.columns[0] += self._viscous(q).ravel() / (2 * math.sqrt(square))
         borders.columns[1] = -square * compensation.ravel()
         return borders
 

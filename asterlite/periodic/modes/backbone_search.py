@@ -22,8 +22,9 @@ from asterlite.periodic.modes.problem import ModeProblem
 from asterlite.periodic.modes.release import Effort, released_at
 from asterlite.periodic.modes.targets import Energy, Frequency, Target
 
-# The effort that a row may take. After one whose error is hopeless the next gets less, down to the least.
-MOST_EFFORT, LEAST_EFFORT, WANING, HOPELESS = 500.0, 90.0, 0.4, 3e-3
+# The effort that a row may take: the most after a precise row, and less and less after hopeless ones.
+MOST_EFFORT, USUAL_EFFORT, LEAST_EFFORT, WANING = 1100.0, 400.0, 80.0, 0.4
+HOPELESS = 3e-3  # an error
 FIRST_HARMONICS, GROWTH = 31, 1.6  # of the first path; and of the next, if its orbit is not precise enough
 SLANTS = 0.5, 0.0, 1.5, -0.5, 1.0, 2.5  # of the paths that are tried in turn
 ADDED = 0.6, 0.2  # the share of harmonics that Newton's method adds at once: at first, and after a failure
@@ -40,7 +41,7 @@ class BackboneSearch:
         self._problem, self._method, self._basis = problem, problem.method, origin.equations.basis
         self._guide = Guide(origin.orbit(), sense)
         self._in_plane: ModeProblem | None = None
-        self._harmonics, self._effort = problem.method.harmonics or FIRST_HARMONICS, MOST_EFFORT
+        self._harmonics, self._effort = problem.method.harmonics or FIRST_HARMONICS, USUAL_EFFORT
         self._band: deque[float] = deque(maxlen=RECENT)  # frequencies, over the guide's
 
     def orbit_at(self, energy: float) -> Point:
@@ -54,8 +55,11 @@ class BackboneSearch:
             found, key=lambda each: (not (self._is_trusted(each) and self.keeps_symmetry(each)), each.error)
         )
         self._band.extend(each.omega / guide.omega for each in found)
-        is_hopeless = best.error > HOPELESS and not self._is_trusted(best)
-        self._effort = max(WANING * self._effort, LEAST_EFFORT) if is_hopeless else MOST_EFFORT
+        if self._is_trusted(best):
+            self._effort = MOST_EFFORT
+        else:
+            waned = max(WANING * min(self._effort, MOST_EFFORT / 2), LEAST_EFFORT)
+            self._effort = waned if best.error > HOPELESS else USUAL_EFFORT
 
         point = best if searched is self._problem else self._in_space(best, target)
         point.energy = energy / point.equations.model.energy_unit  # as it is, within Newton's tolerance

@@ -70,8 +70,8 @@ def test_precise_rows_of_a_cantilever_are_orbits_of_the_exact_flow():
 def test_rows_that_miss_the_precision_own_up_to_the_band(monkeypatch):
     tube = TUBES["U4"]()
     precise = backbone(tube).to_pandas().query("ERREUR < 1e-3 and CONTINU == 'NON'").iloc[1:]
-    monkeypatch.setattr(backbone_search, "MOST_EFFORT", 15.0)
-    monkeypatch.setattr(backbone_search, "LEAST_EFFORT", 15.0)
+    for name in ("MOST_EFFORT", "USUAL_EFFORT", "LEAST_EFFORT"):
+        monkeypatch.setattr(backbone_search, name, 15.0)
     with pytest.warns(AsterliteWarning, match=r"PRECISION=0.001 is not met on \d+ of") as caught:
         rows = backbone(tube, ARCHIVAGE=_F(ENERGIE=precise.ENERGIE)).to_pandas()
     assert len(caught) == 1
