@@ -1,4 +1,4 @@
-"""Forty seeded chains, judged row by row by shooting in time. It takes about ten minutes."""
+"""Forty seeded chains, judged row by row by shooting in time. It takes about six minutes."""
 
 import sys
 from pathlib import Path
@@ -20,6 +20,8 @@ def figures():
         late = sum(not each.arrives for each in trials)
         yield Figure(f"Chains on which {name} does not arrive", late, "all", CHAINS, "", allowed / CHAINS)
         every += trials
+    ended = sum(any("ends on a branch point" in text for text in each.warnings) for each in trials)
+    yield Figure("Among those, branches that truly end", ended, "all", CHAINS, "")
     rows = sum(each.rows for each in every)
     for case, faults, allowed in (
         ("Rows off by over twice their ERREUR", "beyond_error", 0.02),

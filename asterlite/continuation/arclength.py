@@ -82,7 +82,7 @@ def arclength_steps(
             reached = max(point.ahead(jump.last.unknowns), point.ahead(jump.missed) / 2, BRACKET / 2)
             step = min(reached, step / 1.5)
             continue
-        if not (points and points[-1].unknowns is end.unknowns):
+        if not (points and points[-1].unknowns is end.unknowns):  # as it is if a jump has just led to it
             points.append(end)
         if finer := steering.refined(point, points):
             point, lead, before = finer[-1], [*(each for each in lead if each.bifurcation), *finer], None

@@ -22,6 +22,6 @@ class StepControl:
         """After a step that was rejected."""
         return step * max(self.safety / excess, self.most_shrinking)
 
-    def following(self, step: float, excess: float, multiple: float = 1.0) -> float:
-        """After one that was kept, and was this `multiple` of `step` long."""
-        return step * min(self.most_growth, self.safety * multiple / max(excess, 0.1))
+    def following(self, step: float, excess: float) -> float:
+        """After one that was kept."""
+        return step * min(self.most_growth, self.safety / max(excess, 0.1))

@@ -6,12 +6,13 @@ import numpy as np
 import periodic_models as models
 import pytest
 from periodic_models import at_energy, branch, column
+from shooting import Flow, shot
 
 from asterlite.continuation.equations import BRANCH_POINT, FOLD
 from asterlite.periodic.balance.laws.walls import TwoWalls
 from asterlite.periodic.modes.branch import nonlinear_mode
+from asterlite.periodic.modes.restart import FromOrbit
 from asterlite.periodic.modes.series import SeriesMethod
-from asterlite.periodic.modes.start import FromOrbit
 from asterlite.periodic.modes.stop_criteria import StopCriteria
 from asterlite.periodic.modes.true_contact import TrueContactMethod
 from asterlite.periodic.stability.floquet import multipliers
@@ -199,12 +200,7 @@ def test_multipliers_are_those_of_the_integrated_flow(case):
     else:
         model = models.symmetry_breaker()
         orbit = switched(model, located(symmetric_branch(), BRANCH_POINT)[0], most_energy=10.0)[-1]
-    state, period = models.initial_state(orbit), 1 / orbit.frequency
-    ends = [
-        models.flow(model, state + shift, period, 1e-12)
-        for shift in 1e-5 * np.vstack([np.eye(4), -np.eye(4)])
-    ]
-    trace = np.trace(np.subtract(ends[:4], ends[4:])) / 2e-5
+    trace = np.trace(shot(Flow(model), models.initial_state(orbit), orbit.frequency, orbit.energy).monodromy)
     for steps, tolerance in ((None, 2e-3), (2000, 5e-3)):
         values, trivial = multipliers(orbit, steps)
         assert values.sum().real + trivial == pytest.approx(trace, abs=tolerance)

@@ -10,8 +10,8 @@ from asterlite.periodic.balance.laws.ring import Ring
 from asterlite.periodic.balance.laws.walls import TwoWalls, Wall
 from asterlite.periodic.modes.branch import nonlinear_mode
 from asterlite.periodic.modes.problem import ModeProblem
+from asterlite.periodic.modes.restart import FromOrbit
 from asterlite.periodic.modes.series import SeriesMethod, expansion, past_branch_point
-from asterlite.periodic.modes.start import FromOrbit
 from asterlite.periodic.modes.stop_criteria import StopCriteria
 from asterlite.periodic.modes.true_contact import TrueContactMethod
 

@@ -69,7 +69,7 @@ def condense(structure: StructureWithStops, omega: float, highest: float) -> Mod
 
 def felt_part(model: ModalModel) -> ModalModel:
     """The model without the oscillators that move no stop. Its damping must not couple them."""
-    sizes = linalg.norm(model.at_stops, axis=1)
+    sizes = np.linalg.norm(model.at_stops, axis=1)
     relative = model.at_stops / np.where(sizes > 0, sizes, 1.0)[:, None]
     shapes, terms = model.shapes.copy(), np.array([model.stiffness, model.mass, model.own_damping])
     for run in model.twins:
@@ -86,7 +86,7 @@ def felt_part(model: ModalModel) -> ModalModel:
         mass=terms[1, felt],
         damping=None if model.damping is None else terms[2, felt],
         shapes=shapes[:, felt],
-        at_stops=_rows(model.stops) @ shapes[:, felt],
+        at_stops=(relative * sizes[:, None])[:, felt],
         unfelt=np.sqrt(model.shift * stiffness / mass),
         unfelt_ratios=damping / np.maximum(damper_coefficients(stiffness, mass, np.ones(1)), 1e-300),
     )

@@ -1,7 +1,6 @@
 """True contact over a period: the arcs on which each stop is closed, and Gauss's points on them."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -74,41 +73,38 @@ class ContactPoints:
             fastest = harmonics + basis.harmonics + SPARE_HARMONICS * law.varies_in_contact
             rows, phases, weights = gauss_points(own, fastest, digits)
             stops, table = rows // len(law.sides), basis.table(phases)
-            weights = weights * group.weights[stops] * (scale * basis.repeats / TURN)
-            axes = group.axes[:, stops]  # (the law's components, points, all components)
-            force, stiffness, potential = law.response((axes * table.dot(x.T)).sum(axis=2), 0.0)
+            weights = weights * group.weights.take(stops) * (scale * basis.repeats / TURN)
+            axes = group.axes.take(stops, axis=1)  # (the law's components, points, all components)
+            force, stiffness, potential = law.response(np.einsum("ipc,pc->ip", axes, table.dot(x.T)), 0.0)
             self.potential += float(potential.dot(weights))
-            forces = (axes * (force * weights)[..., None]).sum(axis=0)
+            forces = np.einsum("ipc,ip->pc", axes, force * weights)
             directions = _principal_directions(stiffness * weights, axes)
             self._parts.append(_Part(phases, table, forces, directions, law.components))
+        self.directions = _stacked([part.directions for part in self._parts], self._components)
 
     def force(self) -> Floats:
         """Its coefficients on the motion's own terms, as (components, terms)."""
-        force = np.zeros((self._components, self._basis.size))
-        for part in self._parts:
-            force += part.forces.T.dot(part.table)
-        return force
+        forces = [part.forces.T.dot(part.table) for part in self._parts]
+        return sum(forces[1:], forces[0]) if forces else np.zeros((self._components, self._basis.size))
 
     def force_and_change(self, basis: Basis, tensions: Floats) -> Floats:
         """On other terms: the force, then what these tensions of the springs add to it."""
         both, first = np.zeros((2, self._components, basis.size)), 0
         for part in self._parts:
             changes = part.directions * tensions[first : (first := first + len(part.directions)), None]
-            changes = changes.reshape(len(part.phases), -1, self._components).sum(axis=1)
+            if part.springs_per_point > 1:
+                changes = changes.reshape(len(part.phases), -1, self._components).sum(axis=1)
             both += np.array([part.forces.T, changes.T]) @ basis.table(part.phases)
         return both
 
     def springs(self, basis: Basis) -> Springs:
         """For a perturbation in `basis`."""
-        tables = [self._table(part, basis).repeat(part.springs_per_point, axis=0) for part in self._parts]
+        tables = [self._table(part, basis) for part in self._parts]
         return Springs(self.directions, _stacked(tables, basis.size))
 
-    @cached_property
-    def directions(self) -> Floats:
-        return _stacked([part.directions for part in self._parts], self._components)
-
     def _table(self, part: _Part, basis: Basis) -> Floats:
-        return part.table if basis is self._basis else basis.table(part.phases)
+        table = part.table if basis is self._basis else basis.table(part.phases)
+        return table if part.springs_per_point == 1 else table.repeat(part.springs_per_point, axis=0)
 
 
 def _stacked(parts: list[Floats], width: int) -> Floats:

@@ -90,13 +90,19 @@ class Basis:
     def table(self, phases: Floats) -> Floats:
         """The terms' values, as (phases, terms)."""
         if len(phases) * self.size < FEW_COSINES:
-            return np.cos(phases[:, None] * self.rates - self._lags) * self._amplitudes
+            angles = phases[:, None] * self.rates
+            return np.cos(angles - self._lags if self.sines else angles) * self._amplitudes
         step = 1 if self.parity is None else 2
         powers = np.empty((len(phases), self.harmonics // step + 1), complex)
         powers[:, 0] = np.exp(1j * (self.parity or 0) / self.periods * phases)
         powers[:, 1:] = np.exp(1j * step / self.periods * phases)[:, None]
         values = np.cumprod(powers, axis=1, out=powers).view(float)
-        return values.take(2 * (self.orders // step) + self.is_sine, axis=1) * self._amplitudes
+        return values.take(self._places, axis=1) * self._amplitudes
+
+    @cached_property
+    def _places(self) -> Integers:
+        """Of the terms, among the real and imaginary parts of the powers of `table`."""
+        return 2 * (self.orders // (1 if self.parity is None else 2)) + self.is_sine
 
     @cached_property
     def _lags(self) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from asterlite.arrays import Floats
 from asterlite.continuation.equations import Signature
-from asterlite.periodic.balance.bordered import Bordered
+from asterlite.periodic.balance.bordered import SMALL, Bordered
 from asterlite.periodic.balance.contact_points import ContactPoints, Springs, contact_arcs
 from asterlite.periodic.balance.equations import Balance, LinearisedContact, Point
 from asterlite.periodic.balance.fourier import TURN, Basis
@@ -27,6 +27,10 @@ ROUNDING = 1e-13
 STEEPEST = 50.0
 
 
+def _tail_end(basis: Basis) -> int:
+    return max(TAIL * basis.harmonics, basis.harmonics + SHORTEST_TAIL)
+
+
 class TrueContact(LinearisedContact):
     def __init__(self, balance: Balance, unknowns: Floats, scale: float = 1.0, digits: float = 0.0) -> None:
         """`scale` multiplies the stiffness of every stop. Given a few `digits`, the forces have no more."""
@@ -34,8 +38,11 @@ class TrueContact(LinearisedContact):
         self.x = model.at_stops.dot(balance.q(unknowns))
         self._arcs = contact_arcs(model, self._basis, self.x, is_rough=bool(digits))
         self.touches = bool(self._arcs)
+        # On a small problem, it costs less to take at once the points that the error will need.
+        is_small = balance.count <= SMALL and not digits
+        self._harmonics = _tail_end(self._basis) if is_small else self._basis.harmonics
         digits = digits or SPARE_DIGITS - math.log10(balance.newton.tolerance)
-        self._points = ContactPoints(self._arcs, self._basis, self.x, self._basis.harmonics, digits, scale)
+        self._points = ContactPoints(self._arcs, self._basis, self.x, self._harmonics, digits, scale)
         self.force, self.potential = self._points.force(), self._points.potential
         if preload := model.preload:  # the static load balances it, and has its own potential
             self.force[:, 0] -= scale * preload.force
@@ -50,6 +57,8 @@ class TrueContact(LinearisedContact):
         return self._points.springs(basis)
 
     def finer_points(self, harmonics: int) -> ContactPoints:
+        if harmonics <= self._harmonics:
+            return self._points
         return ContactPoints(self._arcs, self._basis, self.x, harmonics, TAIL_DIGITS)
 
 
@@ -89,8 +98,11 @@ class TrueBalance(Balance):
     @cached_property
     def omitted(self) -> Basis:
         """The terms over which the error is summed."""
-        last = self.basis.harmonics
-        return replace(self.basis, harmonics=max(TAIL * last, last + SHORTEST_TAIL), above=last)
+        return replace(self.basis, harmonics=_tail_end(self.basis), above=self.basis.harmonics)
+
+    @cached_property
+    def _omitted_inertia(self) -> Floats:
+        return np.outer(self.model.mass, self.omitted.orders**2)
 
     def error(self, point: Point) -> float:
         return (
@@ -114,16 +126,16 @@ class TrueBalance(Balance):
 
         # Contact moves a resonance by its mean stiffness, but holds nothing back between impacts.
         springs = self.model.stiffness[:, None]
-        inertia = np.outer(point.unknowns[self.count] * self.model.mass, self.omitted.orders**2)
+        inertia = point.unknowns.item(self.count) * self._omitted_inertia
         added = (points.directions.dot(at_stops) ** 2).sum(axis=0)[:, None]
-        dynamic = springs - inertia + np.minimum(added, (springs + inertia) / 4) + 1e-100
+        dynamic = (springs + 1e-100) - inertia + np.minimum(added, (springs + inertia) / 4)
         shifts, detuning = self.tail_shifts(point, Tail(force, change, inertia, dynamic), energy_weight)
 
         # A shift s beyond the detuning δ of its own resonance would leave it: s³ ≈ (first estimate)·δ².
         if np.count_nonzero(resonant := 2 * inertia * abs(shifts) > detuning):
             shifts[resonant] = np.cbrt(shifts[resonant] * (detuning[resonant] / inertia[resonant] / 2) ** 2)
         # The omitted motion presses further into the stop, the more so as the impact is brief and hard.
-        feedback = min(max(-2 * float((added * dynamic / detuning**2).sum()), 0.0), MOST_FEEDBACK)
+        feedback = min(max(-2 * float(np.vdot(added / detuning, dynamic / detuning)), 0.0), MOST_FEEDBACK)
         by_harmonic = np.bincount(self.omitted.orders, shifts.sum(axis=0))
         return SAFETY * (1 + feedback) * abs(by_harmonic[::-1].cumsum()[::-1])
 

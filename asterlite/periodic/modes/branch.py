@@ -14,7 +14,8 @@ from asterlite.periodic.balance.orbit import Orbit
 from asterlite.periodic.modes.grazing import ROW_GROWTH, endless_steps, reach
 from asterlite.periodic.modes.problem import Method, ModeProblem, Steps
 from asterlite.periodic.modes.recorder import MOST_STEPS, BranchRecorder
-from asterlite.periodic.modes.start import FromMode, FromOrbit, from_mode, from_orbit
+from asterlite.periodic.modes.restart import FromOrbit, from_orbit
+from asterlite.periodic.modes.start import FromMode, from_mode
 from asterlite.periodic.modes.stop_criteria import StopCriteria
 from asterlite.periodic.modes.targets import Energy, Target
 from asterlite.progress import long_solve

@@ -1,12 +1,12 @@
-"""Where a branch begins: on a linear mode, or on an orbit already computed."""
+"""A branch that begins on a linear mode."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from asterlite.arrays import Floats
-from asterlite.continuation.equations import FOLD, Newton
-from asterlite.continuation.newton import corrected, on_plane
+from asterlite.continuation.equations import Newton
+from asterlite.continuation.newton import corrected
 from asterlite.errors import InputError, SolverError, setting, warn
 from asterlite.periodic.balance.condensation import condense, lone_mode
 from asterlite.periodic.balance.equations import Point
@@ -14,7 +14,6 @@ from asterlite.periodic.balance.equilibrium import contact_response
 from asterlite.periodic.balance.fourier import Basis
 from asterlite.periodic.balance.laws.ring import Ring
 from asterlite.periodic.balance.modal_model import RIGID, ModalModel, StructureWithStops
-from asterlite.periodic.balance.orbit import Orbit
 from asterlite.periodic.balance.true_contact import TrueBalance
 from asterlite.periodic.modes.backbone_search import BackboneSearch
 from asterlite.periodic.modes.grazing import (
@@ -28,14 +27,11 @@ from asterlite.periodic.modes.harmonics import precise
 from asterlite.periodic.modes.problem import Method, ModeProblem
 from asterlite.periodic.modes.small_motions import nearest_mode, rest_modes, with_stops_closed
 from asterlite.periodic.modes.targets import Energy
-from asterlite.periodic.stability.bifurcations import crossing_direction
 
 UNFELT_SHARE = 1e-8  # of a mode's energy in the oscillators that the stops feel
 FOREIGN_SHARE = 1e-3  # of its energy in other modes
 SMALL_ORBIT = 0.01  # of the amplitude asked for, where there is no linear mode to start on;
 SMALL_ENERGIES = 100.0  # and its energy is at least this many times below any that is asked for
-# The steps tried away from a bifurcation, where the equations are singular. The last is for a sharp fold.
-NUDGES = (2e-3, 1e-2, 4e-4, 5e-2, 5e-5)
 
 
 @dataclass(frozen=True)
@@ -45,13 +41,6 @@ class FromMode:
     quadrature: Floats | None = None  # a twin mode, to follow a quarter period behind
     rising: bool = True  # in energy
     fitted: float | None = None  # if set, the amplitude is cut down to this many times that of grazing
-
-
-@dataclass(frozen=True)
-class FromOrbit:
-    orbit: Orbit
-    rising: bool = True
-    switching: bool = False  # to the other branch of a branch point
 
 
 def from_mode(
@@ -147,9 +136,10 @@ def _linear_mode(structure: StructureWithStops, start: FromMode, harmonics: int)
 
 def _typical_omega(structure: StructureWithStops, start: FromMode) -> float:
     """The mode's own; or, for a rigid body, that which the closed stops would give it."""
-    closed = contact_response(structure.stops, 0 * start.motion)[1]
-    mass = start.motion @ (structure.pencil.mass @ start.motion)
-    square = start.motion @ (closed @ start.motion) / mass
+    square, shape = 0.0, start.motion
+    if any(stop.law.is_closed for stop in structure.stops):
+        closed = contact_response(structure.stops, 0 * shape)[1]
+        square = shape @ (closed @ shape) / (shape @ (structure.pencil.mass @ shape))
     if start.omega > np.sqrt(RIGID * square):
         return start.omega
     if not square > 0:
@@ -216,65 +206,3 @@ def _pressed_whirl(problem: ModeProblem, basis: Basis, q: Floats) -> Point:
         "These stops allow no whirl from this mode. Follow the planar mode, and leave it by "
         f"{setting('switching')}."
     )
-
-
-def from_orbit(
-    structure: StructureWithStops, method: Method, start: FromOrbit
-) -> tuple[ModeProblem, Point, Point]:
-    """The orbit as a point of the new equations, and the solved point from which to step."""
-    orbit = start.orbit
-    harmonics = method.harmonics or max(orbit.basis.harmonics, method.first_harmonics)
-    if orbit.model.shapes.shape[0] != structure.pencil.size:
-        raise InputError("the orbit was computed on another model, or under other supports.")
-    model = condense(structure, orbit.model.omega, harmonics * orbit.omega)
-    if not orbit.model.contacts:
-        model = lone_mode(structure, orbit.model.shapes[:, 0], model)
-    problem = ModeProblem(structure, method, model)
-    sines = orbit.basis.sines or model.damping is not None
-    origin = problem.adopt(orbit, replace(orbit.basis, harmonics=harmonics, sines=sines))
-    balance = origin.equations
-    if (
-        balance.free_orbits_solve
-        and model.is_linear_at_rest
-        and reach(model, balance.basis, origin.q) < 1 + 1e-9
-    ):
-        free = free_point(balance, nearest_mode(model, balance.basis, origin.q), start.rising)
-        return problem, free, free
-
-    if start.switching and model.damping is not None and model.turning is not None:
-        raise InputError(
-            "the other branches of a damped round structure in rings precess, so they are not periodic."
-        )
-    if start.switching:
-        origin = _turned_aside(problem, orbit, origin)
-        sides = [point for point in (_nudged(origin), _nudged(origin.reversed())) if point]
-        point = max(sides, key=lambda side: side.energy if start.rising else -side.energy, default=None)
-    elif orbit.bifurcation:
-        # From a fold the energy moves the same way on both sides: rising means onwards.
-        is_level = orbit.bifurcation == FOLD or abs(origin.energy_rate) < 1e-3 * origin.energy
-        point = _nudged(origin if start.rising == (is_level or origin.energy_rate > 0) else origin.reversed())
-    elif point := corrected(balance, origin.unknowns, on_plane(origin.normal, origin.unknowns)):
-        point = point if start.rising == (point.energy_rate > 0) else point.reversed()
-    if point is None:
-        hint = method.restart_advice()
-        raise SolverError(f"Newton's method finds no orbit near this one.{hint} Start from another row.")
-    if origin.ahead(origin.unknowns + point.tangent) < 0:
-        origin = origin.reversed()
-    return problem, origin, replace(point, is_row=False, is_joined=False)
-
-
-def _turned_aside(problem: ModeProblem, orbit: Orbit, origin: Point) -> Point:
-    """A branch point in a basis wide enough for the other branch, with its tangent across the first."""
-    basis, direction = crossing_direction(origin, orbit.broken)
-    wider = problem.adopt(orbit, origin.equations.basis.joined(basis))
-    tangent = np.zeros_like(wider.tangent)
-    tangent[: wider.equations.count] = wider.equations.basis.coefficients(basis.spectrum(direction)).ravel()
-    return wider.equations.point(wider.unknowns, tangent)
-
-
-def _nudged(point: Point) -> Point | None:
-    for step in NUDGES:
-        guess = point.unknowns + step * point.tangent
-        if found := corrected(point.equations, guess, on_plane(point.normal, guess), reach=0.3):
-            return found
-    return None

@@ -11,7 +11,8 @@ from asterlite.errors import listing, warn
 from asterlite.periodic.balance.fourier import TURN
 from asterlite.periodic.balance.modal_model import StructureWithStops
 from asterlite.periodic.modes.branch import nonlinear_mode
-from asterlite.periodic.modes.start import FromMode, FromOrbit
+from asterlite.periodic.modes.restart import FromOrbit
+from asterlite.periodic.modes.start import FromMode
 
 from ...concepts.modes import Modes, StaticModes
 from ...concepts.periodic import BIFURCATION_TYPES, NonlinearMode, PeriodicOrbit, orbits_of, rows_numbered
