@@ -117,8 +117,8 @@ def oscillator_figure():
         runs=12,
     )
     # In turns, since the machine's speed drifts by more than the margin.
-    rounds = [(*peer(), cpu_seconds(solve, 81)) for _ in range(3)]
-    theirs, *curve, ours = sorted(rounds, key=lambda each: each[-1] / each[0])[1]
+    rounds = [(*peer(), cpu_seconds(solve, 81)) for _ in range(7)]
+    theirs, *curve, ours = sorted(rounds, key=lambda each: each[-1] / each[0])[3]
     return Figure(
         "Oscillator, to 1e-6",
         ours,

@@ -4,7 +4,7 @@ from collections.abc import Generator
 from typing import Generic
 
 from asterlite.arrays import Floats
-from asterlite.continuation.arcs import Jump, distance, interpolated, round_corner
+from asterlite.continuation.arcs import Jump, on_cubic, round_corner
 from asterlite.continuation.bifurcations import BRACKET, located
 from asterlite.continuation.equations import AnyPoint, DeadEnd, Solution
 from asterlite.continuation.newton import corrected, on_plane
@@ -105,5 +105,6 @@ def _bend(start: Solution, end: Solution, step: float) -> float:
 def _prediction(before: Solution | None, point: Solution, step: float) -> Floats:
     if before is None:
         return point.unknowns + step * point.tangent
-    guess, _ = interpolated(before, point, 1 + step / distance(before, point))
+    length = point.equations.length(point.unknowns - before.unknowns, (before.unknowns + point.unknowns) / 2)
+    guess = on_cubic(before, point, length, 1 + step / length)
     return point.equations.without_drift(point, guess)

@@ -1,5 +1,7 @@
 """The arc of a branch between two of its points."""
 
+import numpy as np
+
 from asterlite.arrays import Floats
 from asterlite.continuation.equations import AnyPoint, Solution
 from asterlite.continuation.newton import corrected, on_plane
@@ -15,13 +17,23 @@ class Jump(Exception):
         self.last, self.missed = last, missed
 
 
-def interpolated(start: Solution, end: Solution, fraction: float) -> tuple[Floats, Floats]:
+def on_cubic(start: Solution, end: Solution, length: float, s: float) -> Floats:
+    """The unknowns on Hermite's cubic, which goes from `start` at s = 0 to `end` at 1, a `length` away."""
+    bulge = length * s * (1 - s)
+    weights = np.array([1 - s * s * (3 - 2 * s), s * s * (3 - 2 * s), bulge * (1 - s), -bulge * s])
+    return weights.dot(np.array([start.unknowns, end.unknowns, start.tangent, end.tangent]))
+
+
+def interpolated(start: Solution, end: Solution, s: float) -> tuple[Floats, Floats]:
     """The unknowns and the tangent on the cubic that joins two points."""
     chord = end.unknowns - start.unknowns
     length = start.equations.length(chord, (start.unknowns + end.unknowns) / 2)
-    first, last, s = length * start.tangent - chord, length * end.tangent - chord, fraction
-    unknowns = start.unknowns + s * chord + s * (1 - s) * ((1 - s) * first - s * last)
-    return unknowns, (chord + (1 - s) * (1 - 3 * s) * first - s * (2 - 3 * s) * last) / length
+    tangent = (
+        6 * s * (1 - s) / length * chord
+        + (1 - s) * (1 - 3 * s) * start.tangent
+        - s * (2 - 3 * s) * end.tangent
+    )
+    return on_cubic(start, end, length, s), tangent
 
 
 def between(start: AnyPoint, end: AnyPoint, fraction: float) -> AnyPoint:

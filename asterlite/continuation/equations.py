@@ -75,7 +75,7 @@ class Solution:
     def normal(self) -> Floats:
         return self.equations.normal(self.tangent, self.unknowns)
 
-    @cached_property
+    @property
     def parameter_rate(self) -> float:
         return self.equations.parameter_rate(self)
 

@@ -71,3 +71,4 @@ def test_gauss_points_give_their_digits(length, fastest, digits):
 def test_a_table_holds_the_values_of_the_terms(basis, count):
     phases = np.linspace(0, 6, count)
     assert pytest.approx(values_at(basis.spectrum(np.eye(basis.size)), phases)) == basis.table(phases).T
+    assert basis.project(np.eye(count)[:3], phases) == pytest.approx(basis.table(phases)[:3])

@@ -20,9 +20,8 @@ def contact_arcs(model: ModalModel, basis: Basis, x: Floats, is_rough: bool = Fa
     """Over the first of `basis.repeats` parts of the period. `x` is the stops' motion, on `basis`."""
     sampled, found = sampled_motion(basis, x, basis.repeats, is_rough), []
     for group in model.groups:
-        depths, rates = group.law.penetrations(*sampled.take(group.components, axis=1))
-        flat = -1, sampled.shape[-1]
-        if arcs := positive_arcs(depths.reshape(flat), rates.reshape(flat), TURN / basis.repeats):
+        own = sampled.take(group.components, axis=1)
+        if arcs := positive_arcs(*group.law.penetrations(own[0], own[1]), TURN / basis.repeats):
             found.append((group, arcs))
     return found
 
@@ -72,9 +71,11 @@ class ContactPoints:
             law = group.law
             fastest = harmonics + basis.harmonics + SPARE_HARMONICS * law.varies_in_contact
             rows, phases, weights = gauss_points(own, fastest, digits)
-            stops, table = rows // len(law.sides), basis.table(phases)
-            weights = weights * group.weights.take(stops) * (scale * basis.repeats / TURN)
-            axes = group.axes.take(stops, axis=1)  # (the law's components, points, all components)
+            table, weights = (
+                basis.table(phases),
+                weights * (scale * basis.repeats / TURN * group.weights).take(rows),
+            )
+            axes = group.axes.take(rows, axis=1)  # (the law's components, points, all components)
             force, stiffness, potential = law.response(np.einsum("ipc,pc->ip", axes, table.dot(x.T)), 0.0)
             self.potential += float(potential.dot(weights))
             forces = np.einsum("ipc,ip->pc", axes, force * weights)
@@ -94,7 +95,7 @@ class ContactPoints:
             changes = part.directions * tensions[first : (first := first + len(part.directions)), None]
             if part.springs_per_point > 1:
                 changes = changes.reshape(len(part.phases), -1, self._components).sum(axis=1)
-            both += np.array([part.forces.T, changes.T]) @ basis.table(part.phases)
+            both += basis.project(np.array([part.forces.T, changes.T]), part.phases)
         return both
 
     def springs(self, basis: Basis) -> Springs:

@@ -53,21 +53,23 @@ def _table(basis: Basis, count: int, parts: int) -> Floats:
 def positive_arcs(values: Floats, rates: Floats, span: float = TURN) -> list[Arc]:
     """The arcs of several functions, from even samples of each and of its derivative over [0, span].
 
+    The samples lie along the last axis, and the functions are counted over the others.
     An arc shorter than the sampling step, as at grazing, is found too.
     """
-    cells, positive = values.shape[1] - 1, values > 0
-    step = span / cells
-    may_touch = abs(values[:, 1:]) < step * abs(rates[:, 1:] - rates[:, :-1])
-    bounds = [[0.0] if starts else [] for starts in positive[:, 0].tolist()]
-    for place in ((positive[:, 1:] != positive[:, :-1]) | may_touch).ravel().nonzero()[0].tolist():
-        row, cell = divmod(place, cells)
-        ends = values.item(row, cell), values.item(row, cell + 1)
-        slopes = rates.item(row, cell) * step, rates.item(row, cell + 1) * step
-        bounds[row] += [(cell + root) * step for root in cubic_roots(*ends, *slopes)]
+    count, values, rates = values.shape[-1], values.ravel(), rates.ravel()
+    step, positive = span / (count - 1), values > 0
+    may_touch = abs(values[1:]) < step * abs(rates[1:] - rates[:-1])
+    bounds = [[0.0] if starts else [] for starts in positive[::count].tolist()]
+    for place in ((positive[1:] != positive[:-1]) | may_touch).nonzero()[0].tolist():
+        row, cell = divmod(place, count)
+        if cell < count - 1:  # or else the next sample is of the next function
+            start, end = values.item(place), values.item(place + 1)
+            for root in cubic_roots(start, end, rates.item(place) * step, rates.item(place + 1) * step):
+                bounds[row].append((cell + root) * step)
     return [
-        (row, start, end)
+        (row, phases[rank], phases[rank + 1] if rank + 1 < len(phases) else span)
         for row, phases in enumerate(bounds)
-        for start, end in zip(phases[::2], [*phases[1::2], span], strict=False)
+        for rank in range(0, len(phases), 2)
     ]
 
 

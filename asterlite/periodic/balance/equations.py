@@ -101,7 +101,7 @@ class Point(Solution):
     def q(self) -> Floats:
         return self.equations.q(self.unknowns)
 
-    @cached_property
+    @property
     def omega(self) -> float:
         return math.sqrt(self.unknowns.item(self.equations.count) * self.equations.model.shift)
 
@@ -113,7 +113,7 @@ class Point(Solution):
     def joules(self) -> float:
         return self.energy * self.equations.model.energy_unit
 
-    @cached_property
+    @property
     def frequency_rate(self) -> float:
         """d(ln ω)/ds."""
         return self.tangent.item(self.equations.count) / self.unknowns.item(self.equations.count) / 2
@@ -156,6 +156,7 @@ class Balance(Equations[Point]):
         self.inertia = np.outer(model.mass, basis.orders**2)
         self.energy_weights = np.array([np.repeat(model.stiffness, basis.size), self.inertia.ravel()])
         self.count = self.inertia.size  # of coefficients, and so the place of Ω
+        self._least_scale = 0.25 if model.is_linear_at_rest else 0.0  # else no amplitude is special
         self.signatures = len(self.perturbations)
 
     @abstractmethod
@@ -202,7 +203,7 @@ class Balance(Equations[Point]):
     def _scales(self, unknowns: Floats) -> tuple[float, float]:
         """The squared units of q and of Ω: changes are relative, except at amplitudes below the gap."""
         q = unknowns[: self.count]
-        return max(float(q.dot(q)), 0.25 * self.model.is_linear_at_rest), unknowns.item(self.count) ** 2
+        return max(float(q.dot(q)), self._least_scale), unknowns.item(self.count) ** 2
 
     def length(self, change: Floats, unknowns: Floats) -> float:
         (of_q, of_square), q = self._scales(unknowns), change[: self.count]
@@ -258,7 +259,8 @@ class Balance(Equations[Point]):
         equations, as a damping does. The system is conservative, so these forces come out null.
         """
         q = self.q(unknowns)
-        neutral = self.neutral_directions(q, self.basis)
+        if not (neutral := self.neutral_directions(q, self.basis)):
+            return Borders((self.inertia * -q).reshape(1, -1), row[None, :-1], row[None, -1:])
         corner = np.zeros((len(neutral) + 1,) * 2)
         corner[0, 0] = row[-1]
         return Borders(
@@ -304,11 +306,11 @@ class Balance(Equations[Point]):
 
     def solved(self, last: LinearisedBalance, correction: Floats) -> Point:
         count, unknowns, tangent = self.count, last.unknowns, last.tangent()
-        gain = self.energy_gradient(unknowns).dot(correction[: count + 1]) + last.residual.ravel().dot(
-            correction[:count]
-        )
-        unit = tangent / self.length(tangent, unknowns)
-        return Point(self, unknowns + correction, unit, last, energy=last.energy + float(gain))
+        gradient, unit = self.energy_gradient(unknowns), tangent / self.length(tangent, unknowns)
+        gain = gradient.dot(correction[: count + 1]) + last.residual.ravel().dot(correction[:count])
+        point = Point(self, unknowns + correction, unit, last, energy=last.energy + float(gain))
+        point.energy_rate = float(gradient.dot(unit[: count + 1]))  # while the gradient is at hand
+        return point
 
     def correction_size(self, correction: Floats, unknowns: Floats) -> float:
         size, own = self.length(correction, unknowns), slice(self.count + 1, None)

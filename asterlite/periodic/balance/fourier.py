@@ -5,6 +5,7 @@ functions 1, √2 cos kθ and √2 sin kθ that a `Basis` keeps, so that their d
 the period, and multiplying by a function is a symmetric matrix.
 """
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -82,7 +83,7 @@ class Basis:
         halves = replace(self, harmonics=2 * self.harmonics - 1, parity=1, periods=2)
         return (halves,) if self.sines else (halves, replace(halves, cosines=False, sines=True))
 
-    @property
+    @cached_property
     def repeats(self) -> int:
         """How many times a period goes through the same contacts, backwards and mirrored included."""
         return (1 if self.sines else 2) * (1 if self.parity is None else 2)
@@ -98,6 +99,17 @@ class Basis:
         powers[:, 1:] = np.exp(1j * step / self.periods * phases)[:, None]
         values = np.cumprod(powers, axis=1, out=powers).view(float)
         return values.take(self._places, axis=1) * self._amplitudes
+
+    def project(self, values: Floats, phases: Floats) -> Floats:
+        """`values @ self.table(phases)`, for a few rows of values (…, phases), and without that table.
+
+        With k = a·width + b, the sums of values·e^(−ikθ) are one product of two small tables.
+        """
+        width = math.isqrt(self.harmonics) + 1
+        both = phasors(np.concatenate((phases, width * phases)) / -self.periods, width - 1)
+        fine, coarse = both[:, : len(phases)], both[:, len(phases) :]
+        sums = (values[..., None, :] * coarse).reshape(-1, len(phases)).dot(fine.T)
+        return self.coefficients(sums.reshape(*values.shape[:-1], -1))
 
     @cached_property
     def _places(self) -> Integers:

@@ -62,8 +62,8 @@ class StopGroup(NamedTuple):
 
     law: ContactLaw
     components: Integers  # (the law's components, stops)
-    axes: Floats  # the same, as unit vectors over all the components
-    weights: Floats  # (stops,)
+    axes: Floats  # the same for each side of each stop, as unit vectors over all the components
+    weights: Floats  # of each side of each stop
 
 
 class Preload(NamedTuple):
@@ -133,8 +133,9 @@ class ModalModel:
         for law in dict.fromkeys(contact.law for contact in self.contacts):
             alike = [contact for contact in self.contacts if contact.law == law]
             components = np.add.outer(np.arange(law.components), [each.components.start for each in alike])
-            weights = np.array([each.weight for each in alike])
-            found.append(StopGroup(law, components, np.eye(len(self.at_stops))[components], weights))
+            axes = np.eye(len(self.at_stops))[components.repeat(len(law.sides), axis=1)]
+            weights = np.repeat([each.weight for each in alike], len(law.sides))
+            found.append(StopGroup(law, components, axes, weights))
         return found
 
     @cached_property

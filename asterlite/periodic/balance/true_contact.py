@@ -42,6 +42,7 @@ class TrueContact(LinearisedContact):
         is_small = balance.count <= SMALL and not digits
         self._harmonics = _tail_end(self._basis) if is_small else self._basis.harmonics
         digits = digits or SPARE_DIGITS - math.log10(balance.newton.tolerance)
+        digits *= 0.6 if is_small else 1.0  # a rule for faster harmonics gives the others more digits
         self._points = ContactPoints(self._arcs, self._basis, self.x, self._harmonics, digits, scale)
         self.force, self.potential = self._points.force(), self._points.potential
         if preload := model.preload:  # the static load balances it, and has its own potential

@@ -16,7 +16,7 @@ def one_sided(depth: Floats, softness: float, depth_at_rest: float = -1.0) -> tu
     """The positive root of f·(f − depth) = ε, its slope, and its potential."""
     if not softness:
         force = np.maximum(depth, 0.0)
-        return force, (depth > 0).astype(float), force**2 / 2
+        return force, np.sign(force), 0.5 * force * force
     root = np.sqrt(depth * depth + 4 * softness)
     larger = (abs(depth) + root) / 2  # the roots' product is −ε, which spares a cancellation
     force = np.where(depth > 0, larger, softness / larger)
