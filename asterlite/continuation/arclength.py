@@ -37,7 +37,7 @@ class Steering(Generic[AnyPoint]):
         return 0.0
 
     def allows(self, point: AnyPoint) -> bool:
-        """Whether the steps may go there. If not, they close in on the edge until they are too short."""
+        """Whether the steps may go there. If not, they end near the edge."""
         return True
 
     def refined(self, start: AnyPoint, points: list[AnyPoint]) -> list[AnyPoint]:
@@ -68,7 +68,11 @@ def arclength_steps(
         is_corner = step < CORNER and (end is None or end.orientation * point.orientation < 0)
         if is_corner:
             end = round_corner(point, step) or (end if end and _bend(point, end, step) < 1 else None)
-        if end is None or not steering.allows(end):
+        if end and not steering.allows(end):
+            if step < 2 * control.first:
+                raise DeadEnd("it leaves the part that is wanted.")
+            end = None
+        if end is None:
             step, before = step / 3, None
             continue
 
