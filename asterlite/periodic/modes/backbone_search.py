@@ -24,6 +24,7 @@ from asterlite.periodic.modes.targets import Energy, Frequency, Target
 
 # The effort that a row may take: the most after a precise row, and less and less after hopeless ones.
 MOST_EFFORT, USUAL_EFFORT, LEAST_EFFORT, WANING = 1100.0, 400.0, 80.0, 0.4
+FEW_MODES = 12  # with no more there is no band, and further paths seldom find another orbit
 HOPELESS = 3e-3  # an error
 FIRST_HARMONICS, GROWTH = 31, 1.6  # of the first path; and of the next, if its orbit is not precise enough
 SLANTS = 0.5, 0.0, 1.5, -0.5, 1.0, 2.5  # of the paths that are tried in turn
@@ -56,7 +57,7 @@ class BackboneSearch:
         )
         self._band.extend(each.omega / guide.omega for each in found)
         if self._is_trusted(best):
-            self._effort = MOST_EFFORT
+            self._effort = MOST_EFFORT if len(searched.model.mass) > FEW_MODES else USUAL_EFFORT
         else:
             waned = max(WANING * min(self._effort, MOST_EFFORT / 2), LEAST_EFFORT)
             self._effort = waned if best.error > HOPELESS else USUAL_EFFORT
