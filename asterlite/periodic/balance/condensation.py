@@ -64,10 +64,10 @@ def condense(structure: StructureWithStops, omega: float, highest: float) -> Mod
     whole = ModalModel(
         structure.stops, shift, 1.0, stiffness, mass, shapes, rows @ shapes, cutoff, mass[:0], damping
     )
-    return _rescaled(whole if is_coupled else felt_part(whole))
+    return _rescaled(whole if is_coupled else _felt_part(whole))
 
 
-def felt_part(model: ModalModel) -> ModalModel:
+def _felt_part(model: ModalModel) -> ModalModel:
     """The model without the oscillators that move no stop. Its damping must not couple them."""
     sizes = np.linalg.norm(model.at_stops, axis=1)
     relative = model.at_stops / np.where(sizes > 0, sizes, 1.0)[:, None]

@@ -283,9 +283,9 @@ class Balance(Equations[Point]):
     @cached_property
     def perturbations(self) -> tuple[Basis, ...]:
         """The bases whose signatures are watched: the orbit's own first."""
-        return (
-            (self.basis, *self.basis.complements) if len(self.inertia) > 1 else ()
-        )  # one has no bifurcation
+        if len(self.inertia) == 1:  # one oscillator has no bifurcation
+            return ()
+        return self.basis, *self.basis.complements
 
     def signature(self, point: Point, rank: int) -> Signature:
         """Of the equations at constant action, for one of `perturbations`."""

@@ -11,10 +11,8 @@ from asterlite.modal.pencil import Pencil
 from asterlite.periodic.balance.modal_model import Stop, StructureWithStops
 
 ITERATIONS = 200
-SOLVED, ROUNDED = (
-    1e-26,
-    1e-10,
-)  # what an iteration gains, of the strain energy: always enough; enough if it stalls
+# What an iteration gains, as a share of the strain energy: always enough, and enough if it stalls.
+SOLVED, ROUNDED = 1e-26, 1e-10
 LONGEST = 2.0**40  # the multiple of Newton's correction beyond which nothing holds the structure
 
 
@@ -48,11 +46,13 @@ def _equilibrium(structure: StructureWithStops, load: Floats) -> Floats:
 
     u, before = np.zeros(pencil.size), np.inf
     for _ in range(ITERATIONS):
-        _, closed, potential = contact_response(stops, u)
+        force, closed, potential = contact_response(stops, u)
+        elastic = pencil.stiffness @ u
+        unbalanced = elastic + force - load
         tangent = Pencil(pencil.stiffness + closed, pencil.mass, pencil.name)
         # A trace of inertia holds a part that nothing but an open stop does.
-        step = -tangent.shifted_solver(-10 * tangent.resolution)(residual(u))
-        gain, energy = -float(step @ residual(u)), float(u @ (pencil.stiffness @ u)) + potential
+        step = -tangent.shifted_solver(-10 * tangent.resolution)(unbalanced)
+        gain, energy = -float(step @ unbalanced), float(u @ elastic) + potential
         if gain <= SOLVED * energy or before / 2 < gain <= ROUNDED * energy:
             return u
 

@@ -28,9 +28,7 @@ class Basis:
     cosines: bool = True
     sines: bool = False  # an orbit that starts from rest has none
     parity: int | None = None  # 1 for odd harmonics alone, as between symmetric stops; 0 for even ones
-    periods: int = (
-        1  # of the orbit, after which the terms repeat: 2 for a perturbation that doubles the period
-    )
+    periods: int = 1  # of the orbit, in which the terms repeat: 2 for a period doubling
     above: int = -1  # the harmonics up to this one are left out
 
     @cached_property

@@ -165,6 +165,12 @@ class ModalModel:
             return 0 * self.mass
         return self.damping if self.damping.ndim == 1 else self.damping.diagonal()
 
+    @property
+    def damping_matrix(self) -> Floats:
+        """Whether or not it couples the oscillators. There must be a damping."""
+        assert self.damping is not None
+        return np.diag(self.damping) if self.damping.ndim == 1 else self.damping
+
     @cached_property
     def is_symmetric(self) -> bool:
         return all(contact.law.is_symmetric for contact in self.contacts)
@@ -185,10 +191,9 @@ class ModalModel:
         true = self.omegas <= self.cutoff
         defect = linalg.norm((self.at_stops @ generator - turned)[:, true])
         if self.damping is not None:
-            dampers = np.diag(self.damping) if self.damping.ndim == 1 else self.damping
-            if linalg.norm(
-                (dampers @ generator - generator @ dampers)[np.ix_(true, true)]
-            ) > 1e-4 * linalg.norm(dampers):
+            dampers = self.damping_matrix
+            uneven = (dampers @ generator - generator @ dampers)[np.ix_(true, true)]
+            if linalg.norm(uneven) > 1e-4 * linalg.norm(dampers):
                 return None
         return generator if generator.any() and defect < 1e-4 * linalg.norm(turned) else None
 

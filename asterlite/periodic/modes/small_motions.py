@@ -76,9 +76,8 @@ def nearest_mode(model: ModalModel, basis: Basis, q: Floats) -> Floats:
 
 def _damped_shape(model: ModalModel, shape: Complexes) -> Complexes:
     """Of (K + iωC)·u = ω²(1 + 2iD)·M·u, by Rayleigh's iteration as the damping is brought in."""
-    assert model.damping is not None
     stiffness, size = np.diag(model.stiffness) + closed_stiffness(model), linalg.norm(shape)
-    damping = np.diag(model.damping) if model.damping.ndim == 1 else model.damping
+    damping = model.damping_matrix
     for share in np.arange(1, DAMPING_STAGES + 1) / DAMPING_STAGES:
         for _ in range(ITERATIONS):
             momentum = model.mass * shape

@@ -68,13 +68,11 @@ class Variations:
         self._flexibility = (static / model.stiffness[~moving]) @ static.T
         self._damping = None
         if model.damping is not None:
-            damping = np.diag(model.damping) if model.damping.ndim == 1 else model.damping
-            self._damping = (
-                ratio * damping[np.ix_(moving, moving)] / np.outer(self._root_mass, self._root_mass)
-            )
+            damping = model.damping_matrix[np.ix_(moving, moving)]
+            self._damping = ratio * damping / np.outer(self._root_mass, self._root_mass)
         # Displacements and velocities on an equal footing, by a scaling that keeps the map symplectic.
-        self._balanced = np.maximum(self._squares, 1.0) ** 0.25
-        self._scales = np.concatenate([self._balanced, 1 / self._balanced])
+        balanced = np.maximum(self._squares, 1.0) ** 0.25
+        self._scales = np.concatenate([balanced, 1 / balanced])
         self._x = model.at_stops @ orbit.spectrum
 
     def multipliers(self, newmark_steps: int | None = None, fineness: float = 1.0) -> tuple[Complexes, int]:

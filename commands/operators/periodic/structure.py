@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from asterlite.arrays import Floats
-from asterlite.errors import warn
 from asterlite.modal.pencil import Pencil
 from asterlite.periodic.balance.equilibrium import at_rest
 from asterlite.periodic.balance.laws.law import TOUCHING
@@ -18,6 +17,7 @@ from ...concepts.matrix import AssembledMatrix
 from ...concepts.periodic import PeriodicOrbit
 from ...concepts.table import Table
 from ...syntax import Block, Instance, Keywords, Real, at_most_one
+from ..shared.damping import warn_if_critical
 from ..shared.vectors import check_real, coordinates_of
 from .stops import read_stops
 
@@ -76,9 +76,8 @@ def _unloaded(keywords: Keywords, system: System, stops: tuple[Stop, ...]) -> St
             raise keywords.error(name, "must be real and symmetric.")
     if damping is not None and damping.diagonal().min() < 0:
         raise keywords.error("MATR_AMOR", "has a negative term on its diagonal, which would feed the motion.")
-    if max(keywords.AMOR_REDUIT, default=0.0) >= 1:
-        warn(f"A damping ratio of {max(keywords.AMOR_REDUIT):g} is critical or more. For 2 %, write 0.02.")
     if keywords.AMOR_REDUIT:
+        warn_if_critical(max(keywords.AMOR_REDUIT))
         damping = np.array(keywords.AMOR_REDUIT)
     is_damped = damping is not None and abs(damping).max() > 0
     return StructureWithStops(

@@ -17,11 +17,15 @@ DAMPING_RATIOS = Block(
 )
 
 
+def warn_if_critical(ratio: float) -> None:
+    if ratio >= 1:
+        warn(f"A damping ratio of {ratio:g} is critical or more. For 2 %, write 0.02.")
+
+
 def damping_ratios(keywords: Keywords, modes: int) -> Floats:
     """One for each mode."""
     ratios = np.asarray(keywords.AMOR_REDUIT or keywords.LIST_AMOR.values, float)
-    if ratios.max() >= 1:
-        warn(f"A damping ratio of {ratios.max():g} is critical or more. For 2 %, write 0.02.")
+    warn_if_critical(ratios.max())
     if ratios.min() < 0:
         warn(f"A damping ratio of {ratios.min():g} is negative, so that mode gains energy and never settles.")
     return ratios[np.minimum(np.arange(modes), len(ratios) - 1)]
