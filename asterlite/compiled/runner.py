@@ -84,7 +84,10 @@ class Runner:
         if self._errors:
             raise self._errors[0]
         seconds = time.perf_counter() - start
-        self._burst = math.ceil(self._burst * min(100, _BURST / max(seconds, 1e-9)))
+        longest = self._steps_in_a_burst(
+            _COMPILED_SECONDS / 100
+        )  # a run that ends early is no measure of speed
+        self._burst = min(math.ceil(self._burst * min(100, _BURST / max(seconds, 1e-9))), longest)
 
     def _steps_in_a_burst(self, seconds_per_operation: float) -> int:
         return math.ceil(_BURST / (self._operations * seconds_per_operation))

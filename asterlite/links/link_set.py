@@ -68,6 +68,11 @@ def respond(functions: Functions, links: LinkSet, k: int, motion: Floats, dt: fl
 
 
 @kernel
+def trial_entry(links: LinkSet, k: int, slot: int) -> float:
+    return links.trial[links.starts[k, _FIRST_SLOT] + slot]
+
+
+@kernel
 def commit(links: LinkSet) -> None:
     copy(links.trial, links.committed)
 

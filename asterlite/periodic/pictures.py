@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from asterlite import plotting
-from asterlite.arrays import Booleans, Floats, Integers
+from asterlite.arrays import Booleans, Floats, Integers, Strings
 from asterlite.continuation.equations import BRANCH_POINT, DOUBLING, FOLD, TORUS
 from asterlite.periodic.balance.fourier import TURN
 from asterlite.periodic.balance.orbit import SUSPECTED, Orbit
@@ -35,10 +35,31 @@ def draw_branch(
     """
     ax = plotting.axes(ax)
     energies, kinds = np.where(energies > 0, energies, np.nan), np.array(bifurcations)
+    colour = draw_arcs(ax, energies, frequencies, unstable, kinds, runs, style)
+    firsts = np.flatnonzero(np.diff(runs, prepend=-1))
+    spans = np.maximum.reduceat(energies, firsts) / np.minimum.reduceat(energies, firsts)
+    dots = np.isin(np.arange(len(runs)), firsts[(spans < SHORT_RUN) & (len(firsts) > 1 or len(runs) == 1)])
+    for rows, face in ((dots & ~unstable, colour), (dots & unstable, "white")):
+        if rows.any():
+            ax.plot(energies[rows], frequencies[rows], "o", color=colour, markerfacecolor=face, markersize=4)
+    if guide is not None:
+        ax.plot(*guide, ":", color=colour, linewidth=1.2, label="one harmonic")
+    mark_bifurcations(ax, energies, frequencies, kinds)
+
+    plotting.log_abscissa(ax)
+    ax.set(xlabel="Energy", ylabel="Frequency (Hz)")
+    add_legend(ax)
+    return ax
+
+
+def draw_arcs(
+    ax: Any, x: Floats, y: Floats, unstable: Booleans, kinds: Strings, runs: Integers, style: dict[str, Any]
+) -> Any:
+    """Join the rows of each run, by dashes where they are unstable. Return the colour."""
     # A bifurcation is on the edge of stability, so the row beside it speaks for the arc between them.
     dashed = np.where(kinds[1:] != "", unstable[:-1], unstable[1:] | (unstable[:-1] & (kinds[:-1] == "")))
     arcs = np.where(runs[1:] == runs[:-1], dashed, -1).tolist()
-    (whole,) = ax.plot(energies[:1], frequencies[:1], **style)
+    (whole,) = ax.plot(x[:1], y[:1], **style)
     first, colour = 0, whole.get_color()
     lines: dict[int, list[int]] = {0: [], 1: []}
     for kind, group in groupby(arcs):
@@ -46,7 +67,7 @@ def draw_branch(
         if kind >= 0:
             lines[kind] += [*range(first, last + 1), -1]
         first = last
-    x, y = np.append(energies, np.nan), np.append(frequencies, np.nan)  # index −1 lifts the pen
+    x, y = np.append(x, np.nan), np.append(y, np.nan)  # index −1 lifts the pen
     if lines[0]:
         whole.set_data(x[lines[0][:-1]], y[lines[0][:-1]])
         ax.relim()
@@ -56,20 +77,16 @@ def draw_branch(
             y[lines[1][:-1]],
             **(style | {"color": colour, "linestyle": "--", "label": "unstable"}),
         )
-    firsts = np.flatnonzero(np.diff(runs, prepend=-1))
-    spans = np.maximum.reduceat(energies, firsts) / np.minimum.reduceat(energies, firsts)
-    dots = np.isin(np.arange(len(runs)), firsts[(spans < SHORT_RUN) & (len(firsts) > 1 or len(runs) == 1)])
-    for rows, face in ((dots & ~unstable, colour), (dots & unstable, "white")):
-        if rows.any():
-            ax.plot(energies[rows], frequencies[rows], "o", color=colour, markerfacecolor=face, markersize=4)
-    if guide is not None:
-        ax.plot(*guide, ":", color=colour, linewidth=1.2, label="one harmonic")
+    return colour
+
+
+def mark_bifurcations(ax: Any, x: Floats, y: Floats, kinds: Strings) -> None:
     size = 5 if np.count_nonzero(kinds != "") <= FEW_MARKERS else 2.5
     for kind, marker in MARKERS.items():
         if (rows := kinds == kind).any():
             ax.plot(
-                energies[rows],
-                frequencies[rows],
+                x[rows],
+                y[rows],
                 marker,
                 color="black",
                 markersize=size,
@@ -78,15 +95,15 @@ def draw_branch(
                 label=kind,
             )
 
-    plotting.log_abscissa(ax)
-    ax.set(xlabel="Energy", ylabel="Frequency (Hz)")
+
+def add_legend(ax: Any) -> None:
+    """And a grid."""
     ax.grid(alpha=0.3)
     entries = {label: handle for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)}
     if "unstable" in entries:  # the entry speaks for every branch, whatever its colour
-        entries["unstable"] = type(whole)([], [], linestyle="--", color="grey")
+        entries["unstable"] = type(ax.lines[0])([], [], linestyle="--", color="grey")
     if entries:
         ax.legend(entries.values(), entries)
-    return ax
 
 
 def draw_orbit(orbit: Orbit, labels: Sequence[Sequence[str]], axes: Sequence[Any] | None = None) -> Any:
@@ -107,7 +124,8 @@ def draw_orbit(orbit: Orbit, labels: Sequence[Sequence[str]], axes: Sequence[Any
     history.set(xlabel="Time", ylabel="Displacement")
     portrait.set(xlabel="Displacement", ylabel="Velocity")
     contact.set(xlabel="Time", ylabel="Force on the stop")
-    history.legend(fontsize="small")
+    if labels:
+        history.legend(fontsize="small")
     for ax in axes:
         ax.grid(alpha=0.3)
         ax.ticklabel_format(scilimits=(-2, 4))

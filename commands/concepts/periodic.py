@@ -45,15 +45,6 @@ class PeriodicOrbit(Concept):
     def summary(self) -> str:
         return f"{self.orbit.frequency:.6g} Hz, energy {self.orbit.energy:.6g}"
 
-    @property
-    def _labels(self) -> list[list[str]]:
-        """For each stop, its node and each of its components."""
-        columns = (self.stops.cells(name) for name in ("NOEUD_CHOC", "NOM_CMP_1", "NOM_CMP_2"))
-        return [
-            [f"{node} {name}" for name in sorted(filter(None, names))]
-            for node, *names in zip(*columns, strict=True)
-        ]
-
     def series(self, coordinates: Floats, static: Floats) -> Series:
         """On every dof: the oscillators' values (oscillators, records), plus `static` times `rest`."""
         moving = self.origin.system.recover_unknowns(self.orbit.model.shapes.T).combined(coordinates.T)
@@ -99,7 +90,7 @@ class PeriodicOrbit(Concept):
         """One period at the stops: their displacements, their velocities and the forces on them."""
         phases = TURN * np.arange(instants) / instants
         columns = {"INST": phases / self.orbit.omega}
-        for number, labels in enumerate(self._labels):
+        for number, labels in enumerate(stop_labels(self.stops)):
             for quantity, rows in zip(
                 ("DEPL", "VITE", "FORCE"), self.orbit.at_stop(number, phases), strict=True
             ):
@@ -115,7 +106,9 @@ class PeriodicOrbit(Concept):
         """
         if ax is not None and np.size(ax) != 3:
             raise InputError("an orbit is drawn on three axes, such as those of pyplot.subplots(1, 3).")
-        return pictures.draw_orbit(self.orbit, self._labels, None if ax is None else list(np.ravel(ax)))
+        return pictures.draw_orbit(
+            self.orbit, stop_labels(self.stops), None if ax is None else list(np.ravel(ax))
+        )
 
 
 @stored("restored orbit")
@@ -183,11 +176,21 @@ class NonlinearMode(Table):
         )
 
 
+def stop_labels(stops: Table) -> list[list[str]]:
+    """For each stop of CARA_CHOC, its node and each of its components."""
+    rows = stops.frame.to_dict("records")
+    return [
+        [f"{row['NOEUD_CHOC']} {name}" for name in sorted(filter(None, (row["NOM_CMP_1"], row["NOM_CMP_2"])))]
+        for row in rows
+    ]
+
+
 def orbits_of(table: Table) -> list[PeriodicOrbit]:
     cells = table.cells("NOM_SD") if "NOM_SD" in table.frame else []
     if not cells or not all(isinstance(cell, PeriodicOrbit) for cell in cells):
         raise InputError(
-            "expected a table from MODE_NON_LINE, with an orbit in each row of its column NOM_SD."
+            "expected a table from MODE_NON_LINE or from DYNA_FORCEE's HARMONIQUE, with an orbit in each row of "
+            "its column NOM_SD."
         )
     return cells
 

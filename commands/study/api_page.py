@@ -15,6 +15,7 @@ import asterlite
 from ..catalogue import NAMES
 from ..concepts.concept import Concept
 from ..concepts.field import Field
+from ..concepts.forced import ForcedResponse, PoincareSection
 from ..concepts.function import AnyFormula, ComplexFunction, Nappe, Tabulated
 from ..concepts.generalized import GeneralizedMatrix, GeneralizedVector
 from ..concepts.lists import IntegerList, RealList
@@ -278,9 +279,22 @@ KINDS = (
         (Member("plot"), Member("orbit"), Member("multipliers")),
     ),
     Kind(
+        "Forced response",
+        (ForcedResponse,),
+        "From DYNA_FORCEE: a [table](#table) with a row for each [orbit](#orbit), or for each frequency of a "
+        "stepped sine.",
+        (Member("plot"), Member("orbit"), Member("multipliers"), Member("poincare")),
+    ),
+    Kind(
+        "Poincaré section",
+        (PoincareSection,),
+        "A motion seen once in each period of the force, from a stepped sine's `poincare` or its column NOM_SD.",
+        (Member("to_pandas"), Member("plot")),
+    ),
+    Kind(
         "Orbit",
         (PeriodicOrbit,),
-        "One periodic motion, from a nonlinear mode's `orbit` or its column NOM_SD.",
+        "One periodic motion, from the `orbit` or the column NOM_SD of a nonlinear mode or a forced response.",
         (Member("to_pandas"), Member("plot"), Member("multipliers")),
     ),
     Kind(

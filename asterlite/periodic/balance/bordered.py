@@ -7,15 +7,17 @@ A is a dense matrix for regularised contact, and `Springs` for true contact.
 """
 
 from abc import ABC, abstractmethod
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
-from asterlite.arrays import Floats
+from asterlite.arrays import Floats, Integers
 from asterlite.continuation.equations import Signature
 from asterlite.periodic.balance.contact_points import Springs
 from asterlite.periodic.balance.dynamic_stiffness import HarmonicOperator
+from asterlite.periodic.balance.fourier import Basis
 
 SMALL = 48  # unknowns, up to which condensing them costs more than it saves
 
@@ -35,7 +37,8 @@ def bordered(
     """The form of the matrix that is the quickest to factorise."""
     size = at_stops.shape[1] * dynamic.basis.size
     if isinstance(stiffness, Springs):
-        if dynamic.imaginary is None and size <= max(SMALL, len(stiffness.table)):
+        largest = max(SMALL, len(stiffness.table)) if dynamic.imaginary is None else SMALL
+        if size <= largest and not dynamic.is_coupled:
             return Whole(dynamic, at_stops, stiffness, borders)
         return OnSprings(dynamic, at_stops, stiffness, borders)
     return (Whole if size <= max(SMALL, len(stiffness)) else OnStops)(dynamic, at_stops, stiffness, borders)
@@ -91,7 +94,7 @@ class Bordered(ABC):
 
 
 class Whole(Bordered):
-    """The matrix as it stands, for few oscillators without damping."""
+    """The matrix as it stands, for few oscillators that no damping couples."""
 
     def __init__(
         self, dynamic: HarmonicOperator, at_stops: Floats, stiffness: Floats | Springs, borders: Borders
@@ -100,16 +103,30 @@ class Whole(Bordered):
         self.matrix = matrix = np.empty((size + self.borders,) * 2)
         if isinstance(stiffness, Springs):
             root = stiffness.root(at_stops)
-            matrix[:size, :size] = root.T.dot(root)
+            matrix[:size, :size] = root.T.dot(stiffness.tensions(root.T).T)
         else:
             half = at_stops.T.dot(stiffness.reshape(components, -1)).reshape(size, -1)
             matrix[:size, :size] = at_stops.T.dot(half.T.reshape(components, -1)).reshape(size, size).T
         matrix.ravel()[: size * (len(matrix) + 1) : len(matrix) + 1] += dynamic.real.ravel()
+        if dynamic.imaginary is not None:
+            terms, places = _quadratures(dynamic.basis, len(dynamic.real), len(matrix))
+            matrix.ravel()[places] += _SIGNS * dynamic.imaginary.take(terms)
         matrix[:size, size:], matrix[size:, :size] = borders.columns.T, borders.rows
         matrix[size:, size:] = borders.corner
 
     def solve(self, loads: Floats, border_loads: Floats) -> Floats:
         return self._solved(np.concatenate((loads.ravel(), border_loads)))
+
+
+_SIGNS = np.array([[1.0], [-1.0]])
+
+
+@lru_cache(maxsize=32)
+def _quadratures(basis: Basis, oscillators: int, width: int) -> tuple[Integers, Integers]:
+    """The cosines among the unknowns; and where, in a flat matrix, each meets its sine, and its sine it."""
+    unknowns = np.arange(oscillators * basis.size).reshape(oscillators, -1)
+    cosines, sines = (unknowns[:, half].ravel() for half in basis.halves)
+    return cosines, np.array([cosines * width + sines, sines * width + cosines])
 
 
 class Condensed(Bordered):
@@ -190,16 +207,16 @@ class OnStops(Condensed):
 
 
 class OnSprings(Condensed):
-    """Its unknowns are the stretches of the springs. It is symmetric if the whole matrix is."""
+    """Its unknowns are the tensions of the springs. It is symmetric if the whole matrix is."""
 
     def __init__(
         self, dynamic: HarmonicOperator, at_stops: Floats, springs: Springs, borders: Borders
     ) -> None:
         super().__init__(dynamic, at_stops, borders)
         self._springs, self._extra_negatives = springs, len(springs.table)
-        own = -self._flexibility(dynamic)
-        own.ravel()[:: len(own) + 1] -= 1
-        self._assemble(own, -springs.stretches(self._moves), -springs.stretches(self._feels))
+        own = -springs.tensions(self._flexibility(dynamic).T).T
+        own.flat[:: len(own) + 1] -= 1
+        self._assemble(own, self._load(self._moves), -springs.stretches(self._feels))
 
     def _flexibility(self, dynamic: HarmonicOperator) -> Floats:
         """How each spring is stretched by the tension of each."""
@@ -217,7 +234,7 @@ class OnSprings(Condensed):
         return flexibility
 
     def _load(self, x: Floats) -> Floats:
-        return -self._springs.stretches(x)
+        return -self._springs.tensions(self._springs.stretches(x))
 
     def _forces(self, unknowns: Floats) -> Floats:
         return self._springs.forces(unknowns)

@@ -16,6 +16,7 @@ from asterlite.modal.real import all_modes, modes_between
 from asterlite.periodic.balance.modal_model import (
     RIGID,
     UNFELT,
+    HarmonicLoad,
     ModalModel,
     Stop,
     StructureWithStops,
@@ -40,14 +41,14 @@ def condense(structure: StructureWithStops, omega: float, highest: float) -> Mod
     if len(modes) == len(pencil.massive):
         cutoff = np.inf
 
-    rows = _rows(structure.stops)
+    rows, loads = _rows(structure.stops, pencil.size), _loads(structure)
     mass = shift / (modes.eigenvalues + shift)
     stiffness = modes.eigenvalues / (modes.eigenvalues + shift)
     shapes = modes.shapes / np.sqrt(modes.eigenvalues + shift)
     matrix = structure.damping if sparse.issparse(structure.damping) else None
     is_coupled = matrix is not None and _couples(matrix, pencil, shapes)
     if len(modes) < pencil.size:
-        forces = np.hstack([rows.T, matrix @ shapes]) if is_coupled else rows.T
+        forces = np.hstack([rows.T, loads, *([matrix @ shapes] if is_coupled else [])])
         static_mass, static_shapes = _static_shapes(pencil, shift, modes.shapes, forces)
         mass, stiffness = np.append(mass, static_mass), np.append(stiffness, 1 - static_mass)
         shapes = np.hstack([shapes, static_shapes])
@@ -64,13 +65,19 @@ def condense(structure: StructureWithStops, omega: float, highest: float) -> Mod
     whole = ModalModel(
         structure.stops, shift, 1.0, stiffness, mass, shapes, rows @ shapes, cutoff, mass[:0], damping
     )
-    return _rescaled(whole if is_coupled else _felt_part(whole))
+    model = _rescaled(whole if is_coupled else _felt_part(whole, loads))
+    if load := structure.load:
+        return replace(
+            model, load=HarmonicLoad(model.shapes.T @ load.vectors / model.energy_unit, load.powers)
+        )
+    return model
 
 
-def _felt_part(model: ModalModel) -> ModalModel:
-    """The model without the oscillators that move no stop. Its damping must not couple them."""
-    sizes = np.linalg.norm(model.at_stops, axis=1)
-    relative = model.at_stops / np.where(sizes > 0, sizes, 1.0)[:, None]
+def _felt_part(model: ModalModel, loads: Floats) -> ModalModel:
+    """The model without the oscillators that move no stop and no load. Its damping must not couple them."""
+    moved = np.vstack([model.at_stops, loads.T @ model.shapes])
+    sizes = np.linalg.norm(moved, axis=1)
+    relative = moved / np.where(sizes > 0, sizes, 1.0)[:, None]
     shapes, terms = model.shapes.copy(), np.array([model.stiffness, model.mass, model.own_damping])
     for run in model.twins:
         # Of a round tube between flat walls, one plane alone is felt, whichever the eigensolver chose.
@@ -86,7 +93,7 @@ def _felt_part(model: ModalModel) -> ModalModel:
         mass=terms[1, felt],
         damping=None if model.damping is None else terms[2, felt],
         shapes=shapes[:, felt],
-        at_stops=(relative * sizes[:, None])[:, felt],
+        at_stops=(relative * sizes[:, None])[: len(model.at_stops), felt],
         unfelt=np.sqrt(model.shift * stiffness / mass),
         unfelt_ratios=damping / np.maximum(damper_coefficients(stiffness, mass, np.ones(1)), 1e-300),
     )
@@ -99,7 +106,9 @@ def _rescaled(model: ModalModel) -> ModalModel:
         for each in model.stops
     ]
     components = [each.law.components for each in model.stops]
-    sizes = linalg.norm(model.at_stops, axis=1) / np.repeat(rooms, components)
+    sizes = np.linalg.norm(model.at_stops[: sum(components)], axis=1) / np.repeat(
+        rooms, np.array(components, int)
+    )
     unit = 1 / sizes.max() if sizes.any() else 1.0
     return replace(
         model,
@@ -110,8 +119,19 @@ def _rescaled(model: ModalModel) -> ModalModel:
     )
 
 
-def _rows(stops: tuple[Stop, ...]) -> Floats:
-    return np.vstack([stop.rows.toarray() / stop.gap for stop in stops])
+def _rows(stops: tuple[Stop, ...], size: int) -> Floats:
+    """Those of `ModalModel.at_stops`, on the unknowns."""
+    rubbed = [each.tangents / each.gap for each in stops if each.friction and each.tangents is not None]
+    blocks = [each.rows / each.gap for each in stops] + rubbed
+    return np.vstack([np.empty((0, size)), *(each.toarray() for each in blocks)])
+
+
+def _loads(structure: StructureWithStops) -> Floats:
+    """The real vectors that make up the harmonic load, as columns."""
+    if structure.load is None:
+        return np.empty((structure.pencil.size, 0))
+    parts = np.hstack([structure.load.vectors.real, structure.load.vectors.imag])
+    return parts[:, parts.any(axis=0)]
 
 
 def _couples(damping: sparse.csr_array, pencil: Pencil, shapes: Floats) -> bool:

@@ -1,5 +1,6 @@
 """True contact over a period: the arcs on which each stop is closed, and Gauss's points on them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -31,10 +32,31 @@ class Springs:
     """The stops' stiffness A = RRᵀ, as springs that each act at one phase. Brief contacts need few.
 
     A column of R is a direction on the stops' components, times the values of the terms at its phase.
+    With friction or damping A = RJRᵀ: a spring's tension also depends on the stretches of others.
     """
 
     directions: Floats  # (springs, components), each of length √(stiffness × Gauss's weight)
     table: Floats  # (springs, terms)
+    couplings: tuple[Floats, ...] = ()  # the last blocks on the diagonal of J, which is otherwise 1
+
+    def tensions(self, stretches: Floats) -> Floats:
+        """J times stretches (…, springs)."""
+        if not self.couplings:
+            return stretches
+        tensions, end = stretches.copy(), len(self.table)
+        for block in reversed(self.couplings):
+            own = slice(end - len(block), end)
+            tensions[..., own], end = stretches[..., own].dot(block.T), own.start
+        return tensions
+
+    def joined(self, coupled: Sequence["Springs"]) -> "Springs":
+        """With more springs, every one of which is in a block of J."""
+        every = [self, *coupled]
+        return Springs(
+            np.concatenate([each.directions for each in every]),
+            np.concatenate([each.table for each in every]),
+            tuple(block for each in every for block in each.couplings),
+        )
 
     def stretches(self, x: Floats) -> Floats:
         """Rᵀx, for motions (…, components, terms)."""

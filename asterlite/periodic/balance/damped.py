@@ -7,39 +7,23 @@ the damping of a higher mode, and the branch would leave along an endless tongue
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 
-from asterlite.arrays import Complexes, Floats, Integers
-from asterlite.continuation.equations import Newton, Signature
-from asterlite.periodic.balance.bordered import Bordered, Borders, bordered
+from asterlite.arrays import Complexes, Floats
+from asterlite.periodic.balance.bordered import Borders, bordered
 from asterlite.periodic.balance.dynamic_stiffness import HarmonicOperator
 from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.balance.fourier import Basis
-from asterlite.periodic.balance.modal_model import ModalModel
-from asterlite.periodic.balance.true_contact import Tail, TrueBalance, TrueContact
+from asterlite.periodic.balance.true_contact import Tail, TrueContact
+from asterlite.periodic.balance.viscous import ViscousBalance
 
 
-class DampedBalance(TrueBalance):
-    """Its basis has both cosines and sines."""
-
+class DampedBalance(ViscousBalance):
     parameters = 2
-
-    @cached_property
-    def _fundamental(self) -> Integers:
-        """Its cosine and its sine, among the terms."""
-        return np.flatnonzero(self.basis.orders == 1)
 
     def damping_ratio(self, unknowns: Floats) -> float:
         return unknowns.item(self.count + 1)
-
-    def _viscous(self, q: Floats) -> Floats:
-        """The dampers' force, over √Ω."""
-        if (damping := self.model.damping) is None:
-            return np.zeros_like(q)
-        rate = self.basis.quadrature(q) * self.basis.orders
-        return damping @ rate if damping.ndim == 2 else damping[:, None] * rate
 
     def _compensation(self, q: Floats) -> Floats:
         """The force that makes up for the dampers, over ΩD."""
@@ -57,14 +41,8 @@ class DampedBalance(TrueBalance):
         return np.append(q, [square, np.vdot(rate, self._viscous(q)) / given])
 
     def dynamic_stiffness(self, unknowns: Floats, basis: Basis) -> HarmonicOperator:
-        model, (square, ratio) = self.model, unknowns[self.count : self.count + 2]
-        real = super().dynamic_stiffness(unknowns, basis).real
-        rates, compensated = math.sqrt(square) * basis.rates, 2 * square * ratio * (basis.rates == 1)
-        if model.damping is None or model.damping.ndim == 1:
-            imaginary = np.array([model.own_damping, model.mass]).T.dot(np.array([rates, -compensated]))
-            return HarmonicOperator(basis, real, imaginary)
-        imaginary = rates[:, None, None] * model.damping - compensated[:, None, None] * np.diag(model.mass)
-        return HarmonicOperator(basis, real.T[..., None] * np.eye(len(real)), imaginary)
+        square, ratio = unknowns[self.count : self.count + 2]
+        return self._with_dampers(unknowns, basis, 2 * square * ratio * (basis.rates == 1))
 
     def borders(self, unknowns: Floats, row: Floats) -> Borders:
         """The phase is free, as without damping, but its border's unknown is D."""
@@ -83,9 +61,6 @@ class DampedBalance(TrueBalance):
             math.sqrt(square) * self._viscous(q) - square * ratio * self._compensation(q)
         ).ravel()
         return gradient
-
-    def signature_of(self, matrix: Bordered) -> Signature:
-        return matrix.parity()
 
     def sensitivity(self, point: Point, contact: TrueContact) -> tuple[Floats, float]:
         """From the adjoint equations."""
@@ -106,7 +81,3 @@ class DampedBalance(TrueBalance):
         motion = -(dynamic.inverse(np.zeros(viscous.shape, bool)) @ tail.force)
         energy = motion * (tail.force + (tail.dynamic + 2 * tail.inertia) * motion / 2)
         return tail.force_change * motion + energy_weight * energy, np.hypot(tail.dynamic, viscous)
-
-
-def true_balance(model: ModalModel, basis: Basis, newton: Newton) -> TrueBalance:
-    return (TrueBalance if model.damping is None else DampedBalance)(model, basis, newton)

@@ -78,4 +78,4 @@ class HarmonicOperator:
         if self.is_coupled:
             return [np.ascontiguousarray((at_stops @ part @ at_stops.T).transpose(1, 2, 0)) for part in parts]
         products = (at_stops[:, None] * at_stops).reshape(-1, at_stops.shape[1])
-        return [products.dot(part).reshape(len(at_stops), len(at_stops), -1) for part in parts]
+        return [products.dot(part).reshape(len(at_stops), len(at_stops), self.basis.size) for part in parts]

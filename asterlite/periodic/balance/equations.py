@@ -331,3 +331,8 @@ class Balance(Equations[Point]):
 def at_energy(balance: Balance, joules: float) -> Constraint:
     value = joules / balance.model.energy_unit
     return lambda at: (balance.energy_gradient(at.unknowns) / value, at.energy / value - 1)
+
+
+def at_frequency(balance: Balance, frequency: float) -> Constraint:
+    square, row = (TURN * frequency) ** 2 / balance.model.shift, np.append(np.zeros(balance.count), 1.0)
+    return lambda at: (row, at.unknowns[balance.count] - square)

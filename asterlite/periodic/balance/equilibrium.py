@@ -27,6 +27,8 @@ def at_rest(structure: StructureWithStops, load: Floats | None = None) -> Struct
 
 def contact_response(stops: tuple[Stop, ...], u: Floats) -> tuple[Floats, sparse.csr_array, float]:
     """The stops' force, stiffness and potential, on the unknowns."""
+    if not stops:
+        return np.zeros(len(u)), sparse.csr_array((len(u), len(u))), 0.0
     rows = sparse.vstack([stop.rows for stop in stops], format="csr")
     responses = [(stop, stop.law.response((stop.rows @ u)[:, None] / stop.gap, 0.0)) for stop in stops]
     force = np.concatenate([stop.stiffness * stop.gap * each.force[:, 0] for stop, each in responses])

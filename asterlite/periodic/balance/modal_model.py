@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import linalg, sparse
 
-from asterlite.arrays import Floats, Integers
+from asterlite.arrays import Complexes, Floats, Integers
 from asterlite.modal.pencil import Pencil
 from asterlite.modal.repeated import clusters
 from asterlite.periodic.balance.fourier import Basis, samples
@@ -17,6 +17,7 @@ from asterlite.stored import stored
 RENEWED_AT = 1.5  # a model serves while its modes go this many times beyond the highest harmonic
 UNFELT = 1e-6  # a mode that moves the stops this little, beside the others, does not move them
 TWINS = 1e-6  # eigenvalues this close are a double mode
+ROUNDED = 1e-9  # a direction in which a stop moves this little, beside the others, is still
 RIGID = 1e-10  # the stiffness left to a rigid-body mode, whose mean place is otherwise free between stops
 
 
@@ -29,11 +30,36 @@ class Stop:
     stiffness: float
     regularisation: float = 0.005  # η, in units of the gap and of the structure's stiffness at the stop
     offset: Floats = field(default_factory=lambda: np.zeros(1))  # its displacements at rest
+    # The rest serves in a forced response alone.
+    tangents: sparse.csr_array | None = None  # as `rows`, in the directions that those leave: three in all
+    damping: float = 0.0  # normal, while it is closed
+    friction: float = 0.0  # Coulomb's coefficient
+    tangential_stiffness: float = 0.0  # while it sticks
+
+    @property
+    def dissipates(self) -> bool:
+        return bool(self.damping or self.friction)
 
     def moved(self, displacement: Floats) -> Self:
         """The same stop, whose node rests this much further."""
         law = self.law.seen_from(displacement / self.gap)
         return replace(self, law=law, offset=self.offset + displacement)
+
+
+@stored("harmonic load")
+@dataclass(frozen=True, eq=False)
+class HarmonicLoad:
+    """The real part of  Σ vector·ω^power·e^(iωt)."""
+
+    vectors: Complexes  # (coordinates, terms)
+    powers: Integers  # (terms,)
+
+    def at(self, omega: float) -> Complexes:
+        return self.vectors.dot(omega**self.powers)
+
+    def slope(self, omega: float) -> Complexes:
+        """Its derivative by ln ω."""
+        return self.vectors.dot(self.powers * omega**self.powers)
 
 
 @dataclass(frozen=True)
@@ -44,6 +70,7 @@ class StructureWithStops:
     stops: tuple[Stop, ...]
     damping: Floats | sparse.csr_array | None = None  # C, or the modes' ratios, the last for all the others
     rest: Floats | None = None  # the static equilibrium, if a load or a stop deflects the structure
+    load: HarmonicLoad | None = None
 
 
 class Contact(NamedTuple):
@@ -55,6 +82,7 @@ class Contact(NamedTuple):
     weight: float  # stiffness × gap², in the model's unit of energy
     ratio: float  # of its stiffness to the structure's at that point
     softness: float
+    loaded: Integers  # its `components`; then, if it has friction, the rows of its tangents
 
 
 class StopGroup(NamedTuple):
@@ -77,7 +105,7 @@ class Preload(NamedTuple):
 @stored("modal model")
 @dataclass(frozen=True, eq=False, repr=False)
 class ModalModel:
-    """Oscillators  mass·Ω·q″ + damping·√Ω·q′ + stiffness·q + at_stopsᵀ·weight·f(at_stops·q) = 0.
+    """Oscillators  mass·Ω·q″ + damping·√Ω·q′ + stiffness·q + at_stopsᵀ·weight·f(at_stops·q) = load.
 
     Ω is ω²/shift, and ′ is d/dθ. They are scaled so that stiffness + mass = 1, which leaves room for shapes
     without mass, and so that the first stop closes or opens at |q| of about 1.
@@ -89,11 +117,12 @@ class ModalModel:
     stiffness: Floats
     mass: Floats
     shapes: Floats  # (unknowns, oscillators)
-    at_stops: Floats  # (components of all stops, oscillators), in gaps
+    at_stops: Floats  # (components of all stops, then tangents of those with friction; oscillators), in gaps
     cutoff: float  # the ω up to which the oscillators are true modes
     unfelt: Floats  # the ω of the modes that were left out because they move no stop
     damping: Floats | None = None  # (oscillators,), or a matrix if it couples them
     unfelt_ratios: Floats = field(default_factory=lambda: np.zeros(1))  # of damping
+    load: HarmonicLoad | None = None  # on the oscillators
 
     @property
     def omega(self) -> float:
@@ -113,18 +142,21 @@ class ModalModel:
 
     @cached_property
     def contacts(self) -> list[Contact]:
-        """The stops that can move."""
-        found = []
+        """The stops that can move, or be rubbed."""
+        found, tangent = [], sum(stop.law.components for stop in self.stops)
         for number, (stop, components) in enumerate(zip(self.stops, self.components, strict=True)):
+            tangents = range(tangent, tangent := tangent + (3 - stop.law.components) * bool(stop.friction))
+            loaded = np.array([*range(components.start, components.stop), *tangents])
             squares = self.at_stops[components] ** 2
-            if not squares.any():
+            if not (squares.any() or (stop.law.is_closed and stop.tangents is not None)):
                 continue
             elastic = self.stiffness > RIGID
             flexibilities = squares[:, elastic] @ (1 / self.stiffness[elastic])
             flexibility = flexibilities[flexibilities > 0].mean() if flexibilities.any() else squares.sum()
             weight = stop.stiffness * stop.gap**2 / self.energy_unit
             ratio = float(weight * flexibility)
-            found.append(Contact(number, stop.law, components, weight, ratio, stop.regularisation / ratio))
+            softness = stop.regularisation / (ratio or 1.0)
+            found.append(Contact(number, stop.law, components, weight, ratio, softness, loaded))
         return found
 
     @cached_property
@@ -152,6 +184,21 @@ class ModalModel:
     @cached_property
     def is_linear_at_rest(self) -> bool:
         return all(contact.law.is_linear_at_rest for contact in self.contacts)
+
+    @cached_property
+    def dissipating(self) -> list[Contact]:
+        return [each for each in self.contacts if self.stops[each.number].dissipates]
+
+    @cached_property
+    def in_space(self) -> list[Floats]:
+        """For each stop, its components and then its tangents, as (3, oscillators), in gaps."""
+        found: list[Floats] = [np.zeros((3, len(self.mass))) for _ in self.stops]
+        for rows, stop, components in zip(found, self.stops, self.components, strict=True):
+            rows[: stop.law.components] = self.at_stops[components]
+            if stop.tangents is not None:
+                rows[stop.law.components :] = stop.tangents @ self.shapes / stop.gap
+            rows[abs(rows).max(axis=1) < ROUNDED * abs(rows).max()] = 0.0
+        return found
 
     @cached_property
     def stiffest(self) -> float:
@@ -182,7 +229,7 @@ class ModalModel:
     @cached_property
     def turning(self) -> Floats | None:
         """The generator of rotations of a round structure in rings, or None if it is not one."""
-        if not self.twins:
+        if not self.twins or self.load:
             return None
         turned = linalg.block_diag(*(stop.law.turning for stop in self.stops)) @ self.at_stops
         generator = np.zeros((len(self.mass), len(self.mass)))

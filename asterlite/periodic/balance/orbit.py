@@ -26,7 +26,7 @@ class Orbit:
     variables: tuple[
         Complexes, ...
     ] = ()  # the spectra of each regularised law's variables; none for true contact
-    error: float = np.nan  # estimated, relative, of the frequency at this energy
+    error: float = np.nan  # estimated, relative: of a mode's frequency at this energy, or of a forced motion
     bifurcation: str = ""
     broken: int = 0  # at a branch point, the other branch leaves in the basis (0) or this complement
     damping_ratio: float = np.nan  # of a damped mode
@@ -55,9 +55,10 @@ class Orbit:
     def largest_force(self) -> float:
         """The largest normal force on any stop over the period."""
         count = max(FORCE_SAMPLES, FORCE_SAMPLES_PER_HARMONIC * self.basis.harmonics)
-        x, largest = samples(self.model.at_stops @ self.spectrum, count), 0.0
+        spectrum, largest = self.model.at_stops @ self.spectrum, 0.0
+        motion = samples(np.array([spectrum, self.omega * derivative(spectrum)]), count)
         for each in self.model.contacts:
-            forces = np.linalg.norm(each.law.response(x[each.components], self.softness(each)).force, axis=0)
+            forces = np.linalg.norm(self._force(each.number, *motion[:, each.components]), axis=0)
             # A peak lies between samples: a finer look around the highest finds it.
             around = (np.argmax(forces) + np.linspace(-1, 1, FINER_SAMPLES)) * (TURN / count)
             largest = max(largest, float(np.linalg.norm(self.at_stop(each.number, around)[2], axis=0).max()))
@@ -79,10 +80,18 @@ class Orbit:
         return np.hstack([mean, waves.real, -waves.imag])
 
     def at_stop(self, number: int, phases: Floats) -> tuple[Floats, Floats, Floats]:
-        """A stop's displacement, velocity and the force that it bears, each (components, phases)."""
+        """A stop's displacement, velocity and the normal force that it bears, each (components, phases)."""
         stop, rows = self.model.stops[number], self.model.at_stops[self.model.components[number]]
         spectrum = rows @ self.spectrum
         x, velocity = values_at(np.array([spectrum, self.omega * derivative(spectrum)]), phases)
-        softness = next((self.softness(each) for each in self.model.contacts if each.number == number), 0.0)
-        force = stop.law.response(x, softness).force
+        force = self._force(number, x, velocity)
         return stop.gap * x + stop.offset[:, None], stop.gap * velocity, stop.gap * stop.stiffness * force
+
+    def _force(self, number: int, x: Floats, velocity: Floats) -> Floats:
+        stop = self.model.stops[number]
+        if stop.damping:
+            depth, normal, _ = stop.law.surface(x)
+            pressure = depth + stop.damping / stop.stiffness * (normal * velocity).sum(axis=0)
+            return np.maximum(pressure, 0.0) * (depth > 0) * normal
+        softness = next((self.softness(each) for each in self.model.contacts if each.number == number), 0.0)
+        return stop.law.response(x, softness).force

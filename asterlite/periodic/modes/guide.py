@@ -13,7 +13,7 @@ from asterlite.continuation.arclength import Steering, arclength_steps
 from asterlite.continuation.arcs import Jump
 from asterlite.continuation.equations import DeadEnd, Newton
 from asterlite.continuation.newton import corrected
-from asterlite.periodic.balance.damped import true_balance
+from asterlite.periodic.balance.choice import true_balance
 from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.balance.orbit import Orbit
 from asterlite.periodic.modes.grazing import first_contact, free_point, reach

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from asterlite.continuation.levels import Level
+from asterlite.continuation.newton import corrected
 from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.balance.true_contact import TrueBalance
-from asterlite.periodic.modes.problem import ModeProblem
+from asterlite.periodic.modes.problem import OrbitProblem
 
 FEWEST_HARMONICS, MOST_HARMONICS = 7, 400
 MOST_UNKNOWNS = 500  # of the dense matrices: the springs of the contact, or else the coefficients
@@ -24,7 +26,7 @@ def estimate_error(point: Point) -> None:
         point.error = point.equations.error(point)
 
 
-def harmonics_needed(problem: ModeProblem, points: list[Point], margin: float = STEP_MARGIN) -> int | None:
+def harmonics_needed(problem: OrbitProblem, points: list[Point], margin: float = STEP_MARGIN) -> int | None:
     """Estimate the points' errors. If they are too large and more harmonics may be had, say how many."""
     for point in points:
         estimate_error(point)
@@ -41,12 +43,12 @@ def harmonics_needed(problem: ModeProblem, points: list[Point], margin: float = 
     return int(needed) if needed > harmonics + 1 else None
 
 
-def with_harmonics(problem: ModeProblem, point: Point, harmonics: int) -> Point | None:
+def with_harmonics(problem: OrbitProblem, point: Point, harmonics: int) -> Point | None:
     """The point with this many harmonics, or a few more if one of them is in resonance just there."""
     return problem.refined(point, harmonics) or problem.refined(point, harmonics + 4)
 
 
-def with_fewer_harmonics(problem: ModeProblem, point: Point) -> Point | None:
+def with_fewer_harmonics(problem: OrbitProblem, point: Point) -> Point | None:
     """The same point of a damped mode, without the harmonics that a fold behind it has called for.
 
     Without damping the two sides of a fold can be so alike that fewer harmonics would take one for the other.
@@ -62,7 +64,17 @@ def with_fewer_harmonics(problem: ModeProblem, point: Point) -> Point | None:
     return coarser if np.linalg.norm(rates[1] - rates[0]) < SAME_WAY * np.linalg.norm(rates[0]) else None
 
 
-def precise(problem: ModeProblem, point: Point) -> Point:
+def precise_at(problem: OrbitProblem, point: Point, level: Level[Point]) -> Point:
+    """A row at a given value, with more harmonics if it misses the precision that its neighbours meet."""
+    while needed := harmonics_needed(problem, [point], margin=1.0):
+        guess = problem.adopt(point.orbit(), replace(point.equations.basis, harmonics=needed))
+        if not (finer := corrected(guess.equations, guess.unknowns, level.constraint(guess.equations))):
+            break
+        point = finer if guess.ahead(guess.unknowns + finer.tangent) > 0 else finer.reversed()
+    return point
+
+
+def precise(problem: OrbitProblem, point: Point) -> Point:
     """A lone point with the harmonics that it needs."""
     while (needed := harmonics_needed(problem, [point])) and (
         finer := with_harmonics(problem, point, needed)

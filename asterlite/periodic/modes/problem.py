@@ -21,11 +21,19 @@ from asterlite.periodic.balance.orbit import Orbit
 Steps: TypeAlias = Iterator[list[Point]]
 
 
-class Method(ABC):
-    """A form of the contact, and a way of stepping along the branch. A subclass is a frozen dataclass."""
+class Discretisation(ABC):
+    """A form of the contact, and its harmonics. A subclass is a frozen dataclass."""
 
     harmonics: int | None  # None to choose them along the branch, for `precision`
-    precision: float = math.inf  # relative, on the frequency
+    precision: float = math.inf  # on the error that its balance estimates
+
+    @abstractmethod
+    def balance(self, model: ModalModel, basis: Basis) -> Balance: ...
+
+
+class Method(Discretisation):
+    """With a way of stepping along a nonlinear mode."""
+
     rows_per_step: int | None = None  # None for as many as make a smooth plot
     steps_over_tongues: bool = False
 
@@ -35,9 +43,6 @@ class Method(ABC):
     @property
     @abstractmethod
     def first_harmonics(self) -> int: ...
-
-    @abstractmethod
-    def balance(self, model: ModalModel, basis: Basis) -> Balance: ...
 
     @abstractmethod
     def steps(self, problem: "ModeProblem", point: Point, targets: Sequence[Level[Point]]) -> Steps:
@@ -60,10 +65,10 @@ class Method(ABC):
         return replace(self, **settings)  # type: ignore[type-var]
 
 
-class ModeProblem:
+class OrbitProblem:
     """A structure, a method, and the condensed model, which gains modes as the harmonics reach them."""
 
-    def __init__(self, structure: StructureWithStops, method: Method, model: ModalModel) -> None:
+    def __init__(self, structure: StructureWithStops, method: Discretisation, model: ModalModel) -> None:
         self.structure, self.method, self.model = structure, method, model
 
     def balance(self, basis: Basis) -> Balance:
@@ -102,3 +107,7 @@ class ModeProblem:
         if point.equations.model.resolves(harmonics * point.omega):
             return point
         return self.refined(point, harmonics) or point
+
+
+class ModeProblem(OrbitProblem):
+    method: Method

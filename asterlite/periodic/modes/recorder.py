@@ -6,12 +6,11 @@ from dataclasses import replace
 from itertools import groupby, islice, takewhile
 
 from asterlite.continuation.equations import BRANCH_POINT, DeadEnd
-from asterlite.continuation.newton import corrected
 from asterlite.errors import SolverError, listing, setting
 from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.balance.orbit import Orbit
 from asterlite.periodic.modes.grazing import reach
-from asterlite.periodic.modes.harmonics import harmonics_needed
+from asterlite.periodic.modes.harmonics import precise_at
 from asterlite.periodic.modes.problem import ModeProblem, Steps
 from asterlite.periodic.modes.stop_criteria import StopCriteria, check_bounds, energy_and_frequency
 from asterlite.periodic.modes.targets import Energy, Target
@@ -73,7 +72,7 @@ class BranchRecorder:
             self._missed += [target.value for target, found in passages if found is None]
             met = [(target, found) for target, found in passages if found]
             for target, found in sorted(met, key=lambda pair: self._position(pair[1], point)):
-                self._add_row(found if found is point else self._precise(found, target), target)
+                self._add_row(found if found is point else precise_at(self._problem, found, target), target)
                 if target.ends:
                     break
             self._has_ended = any(target.ends for target, _ in passages)
@@ -88,15 +87,6 @@ class BranchRecorder:
         if end.is_joined and self._last.equations is found.equations and not found.is_free:
             return self._last.ahead(found.unknowns)
         return abs(found.joules - self._last.joules)
-
-    def _precise(self, point: Point, target: Target) -> Point:
-        """A row at a target, with more harmonics if it misses the precision that its neighbours meet."""
-        while needed := harmonics_needed(self._problem, [point], margin=1.0):
-            guess = self._problem.adopt(point.orbit(), replace(point.equations.basis, harmonics=needed))
-            if not (finer := corrected(guess.equations, guess.unknowns, target.constraint(guess.equations))):
-                break
-            point = finer if guess.ahead(guess.unknowns + finer.tangent) > 0 else finer.reversed()
-        return point
 
     def _add_row(self, point: Point, target: Target | None = None) -> None:
         orbit = self._problem.method.row(point)

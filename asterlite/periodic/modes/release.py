@@ -18,7 +18,8 @@ from asterlite.continuation.equations import Newton
 from asterlite.continuation.homotopy import rough_steps
 from asterlite.continuation.newton import corrected
 from asterlite.periodic.balance.bordered import Borders, bordered
-from asterlite.periodic.balance.damped import DampedBalance, true_balance
+from asterlite.periodic.balance.choice import true_balance
+from asterlite.periodic.balance.damped import DampedBalance
 from asterlite.periodic.balance.equations import LinearisedBalance, Point
 from asterlite.periodic.balance.fourier import Basis
 from asterlite.periodic.balance.modal_model import ModalModel

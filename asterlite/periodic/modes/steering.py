@@ -8,7 +8,7 @@ from asterlite.continuation.bifurcations import passed
 from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.modes.grazing import landing
 from asterlite.periodic.modes.harmonics import harmonics_needed, with_fewer_harmonics, with_harmonics
-from asterlite.periodic.modes.problem import ModeProblem
+from asterlite.periodic.modes.problem import OrbitProblem
 from asterlite.periodic.modes.smoothness import coarseness
 
 
@@ -16,7 +16,7 @@ from asterlite.periodic.modes.smoothness import coarseness
 class ContactSteering(Steering[Point]):
     """It fits the modes and harmonics to the need, keeps the plot smooth, and lands on linear modes."""
 
-    problem: ModeProblem
+    problem: OrbitProblem
 
     def prepared(self, point: Point) -> list[Point]:
         fitted = with_fewer_harmonics(self.problem, point) or self.problem.with_enough_modes(point)

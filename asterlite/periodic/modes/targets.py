@@ -4,13 +4,10 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from asterlite.continuation.arcs import Jump
 from asterlite.continuation.levels import Level
 from asterlite.continuation.newton import Constraint
-from asterlite.periodic.balance.equations import Balance, Point, at_energy
-from asterlite.periodic.balance.fourier import TURN
+from asterlite.periodic.balance.equations import Balance, Point, at_energy, at_frequency
 from asterlite.periodic.modes.grazing import free_point
 
 FAR = 0.2  # no step goes this far beyond both its ends, unless it passes through zero amplitude
@@ -75,5 +72,4 @@ class Frequency(Target):
         return point.frequency_rate * point.frequency
 
     def constraint(self, balance: Balance) -> Constraint:
-        square, row = (TURN * self.value) ** 2 / balance.model.shift, np.append(np.zeros(balance.count), 1.0)
-        return lambda at: (row, at.unknowns[balance.count] - square)
+        return at_frequency(balance, self.value)

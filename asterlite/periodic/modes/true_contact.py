@@ -8,7 +8,7 @@ from asterlite.continuation.arclength import arclength_steps
 from asterlite.continuation.equations import DeadEnd, Newton
 from asterlite.continuation.levels import Level
 from asterlite.errors import setting
-from asterlite.periodic.balance.damped import true_balance
+from asterlite.periodic.balance.choice import true_balance
 from asterlite.periodic.balance.equations import Balance, Point
 from asterlite.periodic.balance.fourier import Basis
 from asterlite.periodic.balance.modal_model import ModalModel

@@ -12,7 +12,7 @@ from asterlite.continuation.arcs import Jump, between, distance
 from asterlite.continuation.bifurcations import BRACKET
 from asterlite.continuation.equations import TORUS
 from asterlite.periodic.balance.equations import Point
-from asterlite.periodic.stability.floquet import Variations, highest_resolved
+from asterlite.periodic.stability.floquet import highest_resolved, variations
 
 OUTSIDE = 1 + 1e-6  # a modulus
 REAL = 1e-6  # an angle
@@ -28,7 +28,7 @@ class _Judged:
 
     @cached_property
     def outside(self) -> Complexes:
-        values, _ = Variations(self.point.orbit(), self.highest).multipliers(fineness=FINENESS)
+        values, _ = variations(self.point.orbit(), self.highest).multipliers(fineness=FINENESS)
         return values[abs(values) > OUTSIDE]
 
     @cached_property

@@ -12,8 +12,8 @@ import numpy as np
 from asterlite.arrays import Complexes, Floats
 from asterlite.continuation.equations import Newton
 from asterlite.continuation.newton import corrected, on_plane
-from asterlite.periodic.balance.damped import true_balance
-from asterlite.periodic.balance.equations import Balance, at_energy
+from asterlite.periodic.balance.choice import true_balance
+from asterlite.periodic.balance.equations import Balance, at_energy, at_frequency
 from asterlite.periodic.balance.orbit import Orbit
 from asterlite.periodic.balance.regularised import RegularisedBalance
 from asterlite.periodic.stability.floquet import highest_resolved, multipliers
@@ -54,19 +54,24 @@ class Verdict:
 
 
 def verdict(
-    orbit: Orbit, tolerance: float, newmark_steps: int | None = None, may_refine: bool = True
+    orbit: Orbit,
+    tolerance: float,
+    newmark_steps: int | None = None,
+    may_refine: bool = True,
+    better: Orbit | None = None,
 ) -> Verdict:
     """By matrix exponentials; or by Newmark's scheme, whose errors are then measured against them.
 
     If it `may_refine`, Newmark's multipliers give way to the others where their errors matter.
+    `better` is the same orbit with more harmonics, if it is at hand.
     """
     highest = highest_resolved(orbit)
     values, trivial = multipliers(orbit, None, highest)
     is_linear = orbit.error == 0 or not orbit.model.contacts
     errors = np.full(len(values), 0.0 if is_linear else np.inf)
     found = Verdict(values, errors, trivial, tolerance, orbit.model.damping is not None)
-    while not found.is_sure and (finer := _with_more_harmonics(orbit, highest)):
-        orbit, values = finer, multipliers(finer, None, highest)[0]
+    while not found.is_sure and (finer := better or _with_more_harmonics(orbit, highest)):
+        orbit, values, better = orbit if better else finer, multipliers(finer, None, highest)[0], None
         found = replace(found, multipliers=values, errors=SAFETY * _changes(values, found.multipliers)[0])
         if orbit.bifurcation:  # it is on the edge, however many harmonics it has
             break
@@ -117,8 +122,8 @@ def _with_more_harmonics(orbit: Orbit, highest: float) -> Orbit | None:
     if basis.harmonics > MOST_HARMONICS or size > LARGEST_MATRIX:
         return None
     normal = balance.normal(np.append(rates, orbit.tangent[-1]), guess)
-    # Near a fold there may be no orbit of the same energy.
-    for constraint in (at_energy(balance, orbit.energy), on_plane(normal, guess)):
+    same = at_frequency(balance, orbit.frequency) if model.load else at_energy(balance, orbit.energy)
+    for constraint in (same, on_plane(normal, guess)):  # near a fold the first may have no solution
         point = corrected(balance, guess, constraint)
         if point and balance.length(point.unknowns - guess, guess) < SAME_ORBIT:
             return replace(point.orbit(), energy=orbit.energy, bifurcation=orbit.bifurcation)

@@ -71,6 +71,10 @@ def CALC_STABILITE(keywords: Keywords) -> NonlinearMode:
     table = keywords.MODE_NON_LINE
     with keywords.about("MODE_NON_LINE"):
         orbits, verdicts = orbits_of(table), table.cells("STABILITE") if "STABILITE" in table.frame else None
+    if orbits[0].orbit.model.load is not None:
+        raise keywords.error(
+            "MODE_NON_LINE", "this table is a forced response, whose rows are judged already."
+        )
     rows = _chosen_rows(table, keywords.FILTRE)
     verdicts = verdicts or ["NON_EVALUE"] * len(orbits)
     largest = table.numbers("MULT_MAX").copy() if "MULT_MAX" in table.frame else np.full(len(orbits), np.nan)

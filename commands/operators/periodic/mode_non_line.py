@@ -162,6 +162,8 @@ def _from_row(keywords: Keywords) -> tuple[PeriodicOrbit, FromOrbit]:
         orbits = orbits_of(table)
     with initial.about("NUME_ORDRE"):
         source = orbits[rows_numbered(table, [initial.NUME_ORDRE])[0]]
+    if source.orbit.model.load is not None:
+        raise initial.error("MODE_NON_LINE", "this table is a forced response, not a nonlinear mode.")
     earlier = source.stiffness
     if not earlier.dofs.same_as(stiffness.dofs) or not np.array_equal(
         earlier.constraints.free, stiffness.constraints.free

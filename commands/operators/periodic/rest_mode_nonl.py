@@ -14,14 +14,16 @@ from ...syntax import INFO, Choice, Instance, Integer, Keywords, Size, When, com
         ),
     ),
     INFO,
-    MODE_NON_LINE=Instance("A table from MODE_NON_LINE.", of=Table, required=True),
+    MODE_NON_LINE=Instance(
+        "A table from MODE_NON_LINE, or from DYNA_FORCEE's HARMONIQUE.", of=Table, required=True
+    ),
     NUME_ORDRE=Integer("The row.", required=True),
     TYPE_RESU=Choice(
         "One period in time, or the Fourier series.", among="DYNA_TRANS MODE_MECA", default="DYNA_TRANS"
     ),
 )
 def REST_MODE_NONL(keywords: Keywords) -> Result:
-    """Restore one orbit of a nonlinear mode.
+    """Restore one orbit of a nonlinear mode, or of a forced response.
 
     'DYNA_TRANS' gives DEPL, VITE and ACCE over a period. 'MODE_MECA' gives 2H + 1 shapes: the mean,
     the cosines of harmonics 1 to H, then their sines.

@@ -1,7 +1,9 @@
-"""CHOC: the stops of MODE_NON_LINE, and the table CARA_CHOC that describes them."""
+"""CHOC: the stops of MODE_NON_LINE and DYNA_FORCEE, and the table CARA_CHOC that describes them."""
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +20,7 @@ from asterlite.structure.dofs import DofMap
 
 from ...concepts.matrix import AssembledMatrix
 from ...concepts.table import Table, frame_of_rows
-from ...syntax import Choice, Factor, Keywords, Real, When, equals, exactly_one
+from ...syntax import Block, Choice, Factor, Keywords, Real, When, equals, exactly_one, unsupported
 from ..shared.selection import one_node, single_node
 
 
@@ -49,8 +51,7 @@ class _Obstacle(Choice):
         return super().refusal(value, advice)
 
 
-CHOC = Factor(
-    "An elastic stop, without friction. A restart takes its stops from the table.",
+_STOP = Block(
     one_node("The node that meets it"),
     one_node("The node that bears it, if that moves too", suffix="_2", required=False),
     exactly_one("NOM_CMP", "DIRECTION"),
@@ -67,11 +68,30 @@ CHOC = Factor(
         "One wall at +JEU, two at ±JEU, or a ring of radius JEU.", among=tuple(LAWS), required=True
     ),
     DIRECTION=Real("In place of NOM_CMP: the direction of the gap, or the axis of the ring.", count=3),
-    JEU=Real("The gap. With SANS_REGUL it may be 0; and for PLAN negative, an interference.", required=True),
+    JEU=Real(
+        "The gap. With true contact it may be 0; and for PLAN negative, an interference.", required=True
+    ),
     RIGI_NOR=Real("The stop's stiffness.", above=0, required=True),
     PARA_REGUL=Real(
         "With EHMAN, how much the onset of contact is rounded. It has no unit.", above=0, default=0.005
     ),
+)
+_LOSSES = "AMOR_NOR", "COULOMB", "RIGI_TAN"
+
+CHOC = Factor(
+    "An elastic stop, without friction. A restart takes its stops from the table.",
+    _STOP,
+    unsupported(
+        " ".join(_LOSSES), "A nonlinear mode has elastic stops. DYNA_FORCEE takes damping and friction."
+    ),
+    many=True,
+)
+CHOC_WITH_LOSSES = Factor(
+    "A stop, as in MODE_NON_LINE with true contact. It may have damping and friction.",
+    _STOP,
+    AMOR_NOR=Real("The normal damping, while it is closed. It never pulls.", at_least=0, default=0.0),
+    COULOMB=Real("The friction coefficient.", at_least=0, default=0.0),
+    RIGI_TAN=Real("The tangential stiffness while it sticks, which friction needs.", at_least=0, default=0.0),
     many=True,
 )
 
@@ -92,8 +112,10 @@ def _axes(stop: Keywords) -> Floats:
     if not any(stop.DIRECTION):
         raise stop.error("DIRECTION", "must not be null.")
     direction = np.array(stop.DIRECTION) / linalg.norm(stop.DIRECTION)
-    if stop.OBSTACLE != "CERCLE":
-        return direction[None]
+    return _plane_across(direction) if stop.OBSTACLE == "CERCLE" else direction[None]
+
+
+def _plane_across(direction: Floats) -> Floats:
     nearest = np.eye(3)[np.argmin(abs(direction))]
     first = nearest - (nearest @ direction) * direction
     return np.array([first, np.cross(direction, first)]) / linalg.norm(first)
@@ -105,6 +127,36 @@ def _motion(stop: Keywords, axes: Floats, node: int, dofs: DofMap) -> sparse.csr
     with stop.about("NOM_CMP" if stop.NOM_CMP else "DIRECTION"):
         places = [dofs.dof(node, TRANSLATIONS[each]) for each in used]
     return sparse.csr_array(axes[:, used]) @ sparse.eye_array(dofs.size, format="csr")[places]
+
+
+def _tangential_motion(axes: Floats, nodes: list[int], dofs: DofMap) -> sparse.csr_array:
+    """Across the axes, of the first node less any second. A node stays still along a dof that it lacks."""
+    across = np.cross(*axes)[None] if len(axes) == 2 else _plane_across(axes[0])
+    motion = sparse.lil_array((3, dofs.size))
+    for sign, node in zip((1.0, -1.0), nodes, strict=False):
+        for row, name in enumerate(TRANSLATIONS):
+            with suppress(InputError):
+                motion[row, dofs.dof(node, name)] = sign
+    return sparse.csr_array(across) @ motion.tocsr()
+
+
+def _with_losses(stop: Stop, keywords: Keywords, tangents: sparse.csr_array) -> Stop:
+    if keywords.COULOMB and not keywords.RIGI_TAN:
+        raise keywords.error("COULOMB", "friction needs the stiffness of a stuck contact: give RIGI_TAN.")
+    if keywords.RIGI_TAN and not keywords.given("COULOMB"):
+        warn("RIGI_TAN has no effect without COULOMB.")
+    if keywords.given("PARA_REGUL"):
+        warn("DYNA_FORCEE has true contact, and makes no use of PARA_REGUL.")
+    can_slide = stop.law.components == 2 or bool(tangents.count_nonzero())
+    if keywords.COULOMB and not can_slide:
+        warn("COULOMB has no effect on a stop whose node cannot move along it.")
+    return replace(
+        stop,
+        tangents=tangents,
+        damping=keywords.AMOR_NOR,
+        friction=keywords.COULOMB * can_slide,
+        tangential_stiffness=keywords.RIGI_TAN,
+    )
 
 
 def read_stops(
@@ -121,15 +173,21 @@ def read_stops(
         extras: dict[str, Any] = dict(
             zip(("DIRECTION_X", "DIRECTION_Y", "DIRECTION_Z"), stop.DIRECTION, strict=False)
         )
+        nodes = [node]
         if stop.NOEUD_2 or stop.GROUP_NO_2:
             if (second := single_node(stop, mesh, "_2")) == node:
                 raise stop.error(None, f"a stop between two nodes needs different ones, got {name} twice.")
             motion = motion - _motion(stop, axes, second, stiffness.dofs)
+            nodes.append(second)
             extras["NOEUD_CHOC_2"] = str(mesh.node_names[second])
         if not (free := motion @ stiffness.constraints.basis).count_nonzero():
             directions = " and ".join(stop.NOM_CMP) or "that direction"
             warn(f"Node {name} is blocked in {directions}, so it never meets stop {number}.")
         stops.append(Stop(law, free, unit, stop.RIGI_NOR, stop.PARA_REGUL).moved(motion @ imposed))
+        if stop.get("COULOMB") is not None:
+            tangents = _tangential_motion(axes, nodes, stiffness.dofs) @ stiffness.constraints.basis
+            stops[-1] = _with_losses(stops[-1], stop, tangents)
+            extras |= {name: stop[name] for name in _LOSSES}
         names = stop.NOM_CMP or (("DN",) if law.components == 1 else ("D1", "D2"))
         x, y, z = stop.ORIG_OBST or (0.0, 0.0, 0.0)
         rows.append(

@@ -1,4 +1,4 @@
-"""The structure of MODE_NON_LINE: its matrices, its damping and its static load, on the free unknowns."""
+"""The structure between the stops: its matrices, its damping and its static load, on the free unknowns."""
 
 from dataclasses import replace
 
@@ -29,14 +29,14 @@ STRUCTURE = Block(
         "The stiffness, without the stops.", of=AssembledMatrix, role=roles.STIFFNESS, required=True
     ),
     MATR_MASS=Instance("The mass.", of=AssembledMatrix, role=roles.MASS, required=True),
-    MATR_AMOR=Instance("With SANS_REGUL, the damping.", of=AssembledMatrix, role=roles.DAMPING),
+    MATR_AMOR=Instance("The damping. EHMAN takes none.", of=AssembledMatrix, role=roles.DAMPING),
     AMOR_REDUIT=Real(
-        "With SANS_REGUL, the damping ratios of the modes without the stops; the last serves for the rest.",
+        "Or the damping ratios of the modes without the stops; the last serves for the rest.",
         at_least=0,
         many=True,
     ),
     CHARGE_STAT=Instance(
-        "With SANS_REGUL, a constant load, as an assembled vector.", of=NodalField, role=roles.FORCE
+        "A constant load, as an assembled vector. EHMAN takes none.", of=NodalField, role=roles.FORCE
     ),
 )
 

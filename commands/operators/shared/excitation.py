@@ -55,7 +55,7 @@ def applied_loads(keywords: Keywords) -> tuple[AppliedLoad, ...]:
 
 
 def applied_load(occurrence: Keywords) -> AppliedLoad:
-    return AppliedLoad(load=occurrence.CHARGE, **vars(_multiplier(occurrence)))
+    return AppliedLoad(load=occurrence.CHARGE, **vars(multiplier_of(occurrence)))
 
 
 def _located(term: LoadTerm, occurrence: Keywords, name: str) -> LoadTerm:
@@ -68,7 +68,7 @@ def _located(term: LoadTerm, occurrence: Keywords, name: str) -> LoadTerm:
     return replace(term, factors=factors)
 
 
-def _multiplier(occurrence: Keywords) -> Multiplier:
+def multiplier_of(occurrence: Keywords) -> Multiplier:
     coefficient = next((occurrence[name] for name in occurrence.given("COEF_MULT_C", "COEF_MULT")), 1.0)
     if phase := occurrence.get("PHAS_DEG"):
         coefficient *= cmath.rect(1.0, math.radians(phase))
@@ -77,7 +77,7 @@ def _multiplier(occurrence: Keywords) -> Multiplier:
 
 
 def _terms(occurrence: Keywords, origin: Origin, system: System, parameter: str) -> list[LoadTerm]:
-    multiplier, named = _multiplier(occurrence), occurrence.given(*_FUNCTIONS)
+    multiplier, named = multiplier_of(occurrence), occurrence.given(*_FUNCTIONS)
 
     def factor(abscissae: Floats) -> Numbers:
         if multiplier.power < 0 and not abscissae.all():

@@ -63,6 +63,9 @@ def _default_columns(results: pd.DataFrame, parameters: list[str]) -> tuple[str,
         changing = [name for name in changing if name == largest or name not in translations]
     if parameters:
         return parameters[-1], changing[0]
+    if "FREQUENCE" in results and "PUIS_USURE" in results:  # a forced response, at its first observation
+        observed = (name for name in quantities if name.endswith("_MAX") and f"{name[:-4]}_RMS" in results)
+        return "FREQUENCE", next(observed, "ENERGIE")
     for x, y in _USUAL_AXES:
         if x in results and y in results:
             return x, y

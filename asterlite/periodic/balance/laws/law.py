@@ -25,6 +25,14 @@ class Response(NamedTuple):
     potential: Floats  # (instants,), null where the node is free; if regularised, at x = 0
 
 
+class Surface(NamedTuple):
+    """Where a node stands with respect to its obstacle."""
+
+    depth: Floats  # (instants,), negative where the node is free
+    normal: Floats  # (components, instants), along which the depth grows
+    curvature: Floats  # (instants,), the angle by which the normal turns for a unit motion across it
+
+
 class ContactLaw(ABC):
     """A subclass is a frozen dataclass. It is regularised only with a gap of 1, and no load."""
 
@@ -61,6 +69,9 @@ class ContactLaw(ABC):
     @abstractmethod
     def penetrations(self, x: Floats, rate: Floats) -> tuple[Floats, Floats]:
         """A smooth function that is positive in contact, and its rate, as (stops, sides, instants)."""
+
+    @abstractmethod
+    def surface(self, x: Floats) -> Surface: ...
 
     @abstractmethod
     def response(self, x: Floats, softness: float) -> Response:

@@ -8,7 +8,7 @@ import numpy as np
 
 from asterlite.arrays import Floats
 from asterlite.links.geometry import ring_depth, ring_reach, ring_stiffness
-from asterlite.periodic.balance.laws.law import ContactLaw, Equation, Response
+from asterlite.periodic.balance.laws.law import ContactLaw, Equation, Response, Surface
 from asterlite.periodic.balance.laws.walls import one_sided
 from asterlite.stored import stored
 
@@ -50,6 +50,10 @@ class Ring(ContactLaw):
         radial = self._from_centre(x)
         squares, rates = (radial * radial).sum(axis=0), 2 * (radial * rate).sum(axis=0)
         return (squares - self.radius**2)[:, None], rates[:, None]
+
+    def surface(self, x: Floats) -> Surface:
+        depth, normal, distance = self._geometry(x, 0.0)
+        return Surface(depth, normal, 1 / distance)
 
     def response(self, x: Floats, softness: float) -> Response:
         depth, normal, radius = self._geometry(x, softness)

@@ -8,7 +8,7 @@ import numpy as np
 
 from asterlite.arrays import Floats
 from asterlite.links.geometry import wall_depth
-from asterlite.periodic.balance.laws.law import ContactLaw, Equation, Response
+from asterlite.periodic.balance.laws.law import ContactLaw, Equation, Response, Surface
 from asterlite.stored import stored
 
 
@@ -55,6 +55,10 @@ class Flat(ContactLaw):
     def penetrations(self, x: Floats, rate: Floats) -> tuple[Floats, Floats]:
         sides, clearances = self._columns
         return wall_depth(x[0, :, None], sides, clearances), sides * rate[0, :, None]
+
+    def surface(self, x: Floats) -> Surface:
+        side = np.where(x[0] < self.centre, self.sides[-1], self.sides[0])
+        return Surface(wall_depth(x[0] - self.centre, side, self.gap), side[None], np.zeros_like(side))
 
 
 @stored("wall")

@@ -12,7 +12,7 @@ from asterlite.transient.on_modes.schemes.scheme import ModalScheme
 
 
 @elementwise
-def _kick_and_drift(v: Floats, q: Floats, a: Floats, h: float) -> tuple[Floats, Floats]:
+def kick_and_drift(v: Floats, q: Floats, a: Floats, h: float) -> tuple[Floats, Floats]:
     v = v + h * a
     return v, q + h * v
 
@@ -21,7 +21,7 @@ def _kick_and_drift(v: Floats, q: Floats, a: Floats, h: float) -> tuple[Floats, 
 def _central(
     functions: Functions, equations: ModalEquations, state: ModalState, step: Step
 ) -> tuple[float, float]:
-    _kick_and_drift(state.v, state.q, state.a, step.size)
+    kick_and_drift(state.v, state.q, state.a, step.size)
     accelerate(functions, equations, state, step.end, step.size)
     return 0.0, 1.0
 

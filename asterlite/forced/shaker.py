@@ -1,0 +1,153 @@
+"""A `TimeModel` under its load at one frequency, run for whole periods."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from asterlite.arrays import Floats
+from asterlite.compiled.curves import ScalarFunction
+from asterlite.compiled.runner import Runner
+from asterlite.errors import SolverError
+from asterlite.forced.gauges import Gauges
+from asterlite.forced.time_model import TimeModel
+from asterlite.links.laws.impact import Impact, ReturnMappedImpact
+from asterlite.links.link_set import link_functions
+from asterlite.periodic.balance.fourier import TURN
+from asterlite.progress import Progress
+from asterlite.system.excitation import Excitation, LoadTerm
+from asterlite.transient.clock import FINISHED, RUNNING, STATUS, new_clock
+from asterlite.transient.loop import loop_of
+from asterlite.transient.on_modes import meters
+from asterlite.transient.on_modes.equations import accelerate, modal_equations, modal_state
+from asterlite.transient.on_modes.problem import ModalProblem
+from asterlite.transient.records import Sampling, new_recorder, records_of
+
+STEPS_PER_PERIOD = 16  # at least, times the model's fineness
+TABLE = 4096  # the most intervals of the load's sinusoid
+
+
+class Stopped(Exception):
+    """By Ctrl-C."""
+
+
+class State(NamedTuple):
+    q: Floats
+    v: Floats
+    links: Floats | None = None  # their states, end to end
+
+
+class Periods(NamedTuple):
+    """A row for each period. Values are means over it, in the structure's units."""
+
+    states: Floats  # q and q̇ at its end, in the model's units
+    squares: Floats  # of the motion, weighted by the mass
+    energies: Floats
+    wear_powers: Floats
+    gauge_squares: Floats
+    peaks: Floats  # the largest normal force, then each gauge's largest modulus: over all the periods run with it
+
+
+class Shaker:
+    def __init__(
+        self, timed: TimeModel, omega: float, gauges: Gauges, start: State, share: float = 1.0
+    ) -> None:
+        """`share` multiplies the harmonic load."""
+        self.timed, model = timed, timed.model
+        self.period = TURN * model.omega / omega
+        self.steps = 2 * math.ceil(max(self.period / timed.step, STEPS_PER_PERIOD * timed.fineness) / 2)
+        self._step, self._frequency = self.period / self.steps, omega / TURN
+        problem = ModalProblem(Excitation(timed.system(self._step), self._loads(omega, share)), timed.links)
+        self._equations, functions = modal_equations(problem), link_functions(problem.links, problem.curves)
+        self._metered = self._new_state(problem, gauges)
+        modal = self._metered.modal
+        modal.q[:], modal.v[:] = start.q, start.v
+        if start.links is not None:
+            modal.links.trial[:] = start.links
+        accelerate(functions, self._equations, modal, 0.0, 0.0)
+        operations = 40 + (20 + 4 * len(self._equations.rest)) * problem.size + self._equations.coupling.size
+        self._runner = Runner(loop_of(meters.METERED), functions, operations)
+
+    @property
+    def state(self) -> State:
+        modal = self._metered.modal
+        return State(modal.q.copy(), modal.v.copy(), modal.links.trial.copy())
+
+    def _loads(self, omega: float, share: float) -> tuple[LoadTerm, ...]:
+        model = self.timed.model
+        assert model.load is not None
+        amplitudes, phases = share * model.load.at(omega), np.linspace(0, TURN, min(self.steps, TABLE) + 1)
+        times = phases * (self.period / TURN)
+        loads = [
+            (amplitudes.real, ScalarFunction(times, np.cos(phases), (0.0, 0.0))),
+            (amplitudes.imag, ScalarFunction(times, -np.sin(phases), (0.0, 0.0))),
+        ]
+        if model.preload:  # the static load, which balances the stops that are closed at rest
+            loads.append((model.preload.force @ model.at_stops, ScalarFunction.constant(1.0)))
+        return tuple(LoadTerm.scaled(force, np.ones_like, curve) for force, curve in loads if force.any())
+
+    def _new_state(self, problem: ModalProblem, gauges: Gauges) -> meters.MeteredState:
+        """The sums lie in the part of the state that a scheme carries, so that the loop can record them."""
+        size, links, count = problem.size, problem.links, len(gauges.offsets)
+        sizes = np.array([3 * size, count, 2 * len(links)])
+        modal = modal_state(problem, -(-sizes.sum() // size), 0, np.empty(0), np.empty((0, 0)))
+        sums, gauge_sums, link_sums, _ = np.split(modal.carried.ravel(), sizes.cumsum())
+        carried = len(modal.whole) - modal.carried.size
+        self._columns = np.concatenate([np.arange(3 * size), carried + np.arange(sizes.sum())])
+        laws = [link.law for link in links if isinstance(link.law, Impact)]
+        packed = [law.obstacle.packed(link.attachment.rest) for law, link in zip(laws, links, strict=True)]
+        slips = [isinstance(law, ReturnMappedImpact) for law in laws]
+        return meters.MeteredState(
+            modal.whole,
+            modal.saved,
+            modal.a,
+            modal,
+            self.period,
+            sums.reshape(3, size),
+            gauges.on(self.timed.model),
+            np.array(gauges.offsets, float),
+            gauge_sums,
+            np.zeros(count),
+            np.reshape(packed, (-1, 3)),
+            np.where(slips, meters.SLIP_VELOCITY, meters.TANGENTIAL_VELOCITY).astype(float),
+            link_sums.reshape(-1, 2),
+            np.zeros(len(links)),
+        )
+
+    def run(self, periods: int, progress: Progress) -> Periods:
+        state, end, steps = self._metered, periods * self.period, periods * self.steps
+        for meter in (state.modal.carried, state.gauge_peaks, state.force_peaks):
+            meter[:] = 0.0
+        clock = new_clock(None, 0.0, end, self._step)
+        recorder = new_recorder(Sampling(self.steps), self._columns, 0.0, end, steps)
+        while clock.counts[STATUS] == RUNNING:
+            if progress.interrupted:
+                raise Stopped
+            self._runner.advance((self._equations, state, clock, (recorder,)), 100 * steps)
+        records = records_of(recorder).values[:periods]
+        if clock.counts[STATUS] != FINISHED or not np.isfinite(records).all():
+            raise SolverError(f"At {self._frequency:g} Hz the motion grows without end.")
+        return self._read(records)
+
+    def _read(self, records: Floats) -> Periods:
+        model, state, size = self.timed.model, self._metered, len(self._metered.a)
+        q, v, a = np.split(records[:, : 3 * size], 3, axis=1)
+        means = np.diff(records[:, 3 * size :], axis=0, prepend=0.0) / self.steps
+        places, squares, speeds, gauges, links = np.split(
+            means, np.cumsum([size, size, size, len(state.offsets)]), axis=1
+        )
+        weights = np.array([each.weight for each in model.contacts])
+        energies = (squares @ model.stiffness + speeds @ model.mass + links[:, ::2] @ weights) / 2
+        if model.preload:
+            energies -= model.preload.potential + places @ (model.preload.force @ model.at_stops)
+        forces = (
+            state.force_peaks * model.energy_unit / [model.stops[each.number].gap for each in model.contacts]
+        )
+        return Periods(
+            np.hstack([q, v + self._step / 2 * a]),
+            squares @ model.mass * (model.energy_unit / model.shift),
+            energies * model.energy_unit,
+            links[:, 1::2].sum(axis=1) * (model.energy_unit * model.omega),
+            gauges,
+            np.tile(np.append(forces.max(initial=0.0), state.gauge_peaks), (len(records), 1)),
+        )

@@ -1,0 +1,108 @@
+"""A first orbit of a forced response, at a given frequency.
+
+Newton's method starts from the response without the stops. If that fails, the stops are stiffened from next
+to nothing, and the orbit is followed as they are.
+"""
+
+import math
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from asterlite.arrays import Floats
+from asterlite.continuation.equations import Equations, Linearisation, Newton, Signature, Solution
+from asterlite.continuation.homotopy import rough_steps
+from asterlite.continuation.newton import corrected, on_plane
+from asterlite.periodic.balance.bordered import Borders, bordered
+from asterlite.periodic.balance.equations import Point, at_frequency
+from asterlite.periodic.balance.forced import ForcedBalance
+from asterlite.periodic.balance.fourier import TURN
+
+SOFTEST = 0.01  # of the structure's stiffness: that of the stops, at first
+FOLDING = 5.0  # a unit of the homotopy's parameter multiplies their stiffness by e to this power
+MOST_STEPS = 400
+ROUGH = Newton(tolerance=0.003, iterations=10)  # as a share of the step
+
+
+def orbit_at(balance: ForcedBalance, frequency: float) -> Point | None:
+    """Its tangent points to higher frequencies."""
+    linear = balance.linear_response((TURN * frequency) ** 2 / balance.model.shift)
+    if not np.isfinite(linear).all():  # on an undamped resonance
+        return None
+    at_value = at_frequency(balance, frequency)
+    if not balance.contact_at(linear).touches:
+        return corrected(balance, linear, at_value)
+    if balance.model.preload and (
+        at_rest := balance.linearise(balance.unknowns(0 * linear[:-1], linear[-1]))
+    ):
+        at_rest.factorise(at_value(at_rest)[0])  # closed stops are nearer to holding than to being absent
+        if point := corrected(balance, at_rest.unknowns + at_rest.correction(0.0), at_value):
+            return point
+
+    path = _Stiffening(balance, linear[-1])
+    first = np.append(linear[:-1], math.log(SOFTEST / max(balance.model.stiffest, 1.0)) / FOLDING)
+    before = corrected(path, first, on_plane(np.eye(len(first))[-1], first), tolerance_factor=0.01)
+    for reached in islice(rough_steps(before), MOST_STEPS) if before else ():
+        assert before is not None
+        start, end = before.unknowns, reached.unknowns
+        if start[-1] * end[-1] <= 0:
+            guess = start + (end - start) * start[-1] / (start[-1] - end[-1])
+            if point := corrected(balance, np.append(guess[:-1], linear[-1]), at_value):
+                return point
+        if end[-1] > 1:
+            break
+        before = reached
+    return None
+
+
+class _Stiffening(Equations[Solution]):
+    """The unknowns are q and s. The stops' forces are multiplied by exp(FOLDING·s), so the path ends at 0."""
+
+    newton, signatures = ROUGH, 0
+
+    def __init__(self, balance: ForcedBalance, square: float) -> None:
+        self.balance, self.square = balance, square
+
+    def linearise(self, unknowns: Floats) -> Linearisation | None:
+        return _Linearised(self, unknowns) if abs(unknowns[-1]) < 100 else None
+
+    def length(self, change: Floats, unknowns: Floats) -> float:
+        return math.sqrt(self.normal(change, unknowns) @ change)
+
+    def normal(self, tangent: Floats, unknowns: Floats) -> Floats:
+        return np.append(tangent[:-1] / (unknowns[:-1] @ unknowns[:-1]), tangent[-1])
+
+    def point(self, unknowns: Floats, tangent: Floats) -> Solution:
+        return Solution(self, unknowns, tangent / self.length(tangent, unknowns))
+
+    def parameter_rate(self, point: Solution) -> float:
+        return float(point.tangent[-1])
+
+    def signature(self, point: Solution, rank: int) -> Signature:
+        raise NotImplementedError("no bifurcation is sought on this path")
+
+
+class _Linearised(Linearisation):
+    def __init__(self, path: _Stiffening, unknowns: Floats) -> None:
+        self._path, self.unknowns = path, unknowns
+
+    def factorise(self, row: Floats) -> bool:
+        balance, scale = self._path.balance, math.exp(FOLDING * self.unknowns[-1])
+        unknowns, at_stops = np.append(self.unknowns[:-1], self._path.square), balance.model.at_stops
+        contact, dynamic = balance.contact_at(unknowns), balance.dynamic_stiffness(unknowns, balance.basis)
+        force, springs = scale * at_stops.T.dot(contact.force), contact.stiffness(balance.basis)
+        self._residual = dynamic @ balance.q(unknowns) + force - balance.load(unknowns)
+        springs = replace(springs, directions=math.sqrt(scale) * springs.directions)
+        borders = Borders(FOLDING * force.reshape(1, -1), row[None, :-1], row[None, -1:])
+        self._matrix = bordered(dynamic, at_stops, springs, borders)
+        return self._matrix.factorise()
+
+    def correction(self, excess: float) -> Floats:
+        return self._matrix.solve(-self._residual, np.array([-excess]))
+
+    def tangent(self) -> Floats:
+        return self._matrix.solve(0 * self._residual, np.ones(1))
+
+    def orientation(self) -> int:
+        return 1 - 2 * self._matrix.parity().negatives

@@ -1,0 +1,162 @@
+"""A stepped sine: each frequency is held until the motion is steady, and starts from the state of the last.
+
+Each is run at two resolutions, the second with modes up to twice the frequency and half the step. While the two
+differ by more than the precision, the finer one is checked by a finer one still.
+"""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from asterlite.arrays import Floats
+from asterlite.errors import listing, setting
+from asterlite.forced.gauges import Gauges, Response
+from asterlite.forced.settling import Steady, block_of, cycle_tolerance, settled
+from asterlite.forced.shaker import Shaker, State, Stopped
+from asterlite.forced.time_model import TimeModel
+from asterlite.periodic.balance.fourier import TURN
+from asterlite.periodic.balance.modal_model import StructureWithStops
+from asterlite.progress import Progress, long_solve
+
+FINEST = 4  # of the resolutions, counted from 0
+RAMP = 8  # the stages by which the load rises at the first frequency
+FORCE_ERROR = 5.0  # times the precision: what is allowed to the largest force of a cycle
+SECTION_POINTS = 2000
+
+
+@dataclass(frozen=True, kw_only=True)
+class SineRow(Response):
+    cycle: int  # the periods of the load after which the motion repeats; 0 if it does not
+    # The Poincaré section, as (2, periods, places): displacements, then velocities. The places are the gauges,
+    # then the components of each stop.
+    section: Floats
+    has_settled: bool
+
+
+@dataclass(frozen=True)
+class SteppedSine:
+    rows: list[SineRow]
+    warnings: list[str]
+
+
+def stepped_sine(
+    structure: StructureWithStops, frequencies: Sequence[float], gauges: Gauges, precision: float = 0.01
+) -> SteppedSine:
+    """The steady response to the structure's `load`, at each frequency in turn, from rest."""
+    rows: list[SineRow] = []
+    with long_solve() as progress, suppress(Stopped):
+        test = _Test(structure, frequencies, gauges, precision, progress)
+        for done, frequency in enumerate(frequencies):
+            progress.report(done / len(frequencies), f"{frequency:.5g} Hz")
+            rows.append(test.row(frequency))
+    return SteppedSine(rows, _warnings(rows, precision))
+
+
+class _Test:
+    """It holds the state of the structure, at one of its resolutions."""
+
+    def __init__(
+        self,
+        structure: StructureWithStops,
+        frequencies: Sequence[float],
+        gauges: Gauges,
+        precision: float,
+        progress: Progress,
+    ) -> None:
+        self._structure, self._gauges, self._precision, self._progress = (
+            structure,
+            gauges,
+            precision,
+            progress,
+        )
+        self._models = [
+            TimeModel.first(structure, (TURN * min(frequencies), TURN * max(frequencies)), precision)
+        ]
+        self._level, self._random = 0, np.random.default_rng(0)
+        self._state = State(*np.zeros((2, len(self._models[0].mass))))
+        for stage in range(1, RAMP):
+            shaker = Shaker(self._models[0], TURN * frequencies[0], gauges, self._state, stage / RAMP)
+            shaker.run(block_of(shaker), progress)
+            self._state = shaker.state
+
+    def row(self, frequency: float) -> SineRow:
+        self._nudge()
+        fine = self._steady(max(self._level - 2, 0), frequency)
+        while True:
+            coarse, fine = fine, self._steady(self._level + 1, frequency)
+            # Two means of an irregular motion differ by chance too.
+            chance = math.hypot(coarse.error, fine.error) * (not fine.cycle)
+            error = fine.error + max(abs(coarse.rms / fine.rms - 1) - chance, 0.0) if fine.rms else 0.0
+            is_precise = error <= max(self._precision, 2 * fine.error) and self._forces_agree(coarse, fine)
+            if is_precise or self._level == FINEST:
+                break
+        periods = fine.periods
+        largest_force, *peaks = periods.peaks.max(axis=0)
+        return SineRow(
+            frequency=frequency,
+            energy=float(periods.energies.mean()),
+            largest_force=largest_force,
+            wear_power=float(periods.wear_powers.mean()),
+            error=error,
+            gauge_peaks=np.array(peaks),
+            gauge_rms=np.sqrt(periods.gauge_squares.mean(axis=0)),
+            cycle=fine.cycle,
+            section=self._section(periods.states[-(fine.cycle or SECTION_POINTS) :]),
+            has_settled=fine.has_settled,
+        )
+
+    def _nudge(self) -> None:
+        """As any test bench would. Or else a motion that is unstable across its plane would stay in it."""
+        (q, v, links), model = self._state, self._models[self._level].model
+        size = cycle_tolerance(self._precision) * math.sqrt(model.stiffness @ q**2 + model.mass @ v**2)
+        kick = self._random.standard_normal(len(q)) * model.mass  # the slow modes have most of the mass
+        self._state = State(q, v + kick * (3 * size / math.sqrt(model.mass @ kick**2)), links)
+
+    def _steady(self, level: int, frequency: float) -> Steady:
+        if level == len(self._models):
+            self._models.append(self._models[-1].finer(self._structure))
+        before, timed, (q, v, links) = self._models[self._level].model, self._models[level], self._state
+        if timed.model is not before:
+            carried = timed.model.coordinates(self._structure.pencil, before.shapes)
+            q, v = carried @ q, carried @ v
+        shaker = Shaker(timed, TURN * frequency, self._gauges, State(q, v, links))
+        steady = settled(shaker, self._precision, self._progress)
+        self._level, self._state = level, shaker.state
+        return steady
+
+    def _forces_agree(self, coarse: Steady, fine: Steady) -> bool:
+        """They converge later than the motion. In an irregular one, chance hides their error."""
+        if not (fine.cycle and coarse.cycle):
+            return True
+        forces = [each.periods.peaks[:, 0].max() for each in (coarse, fine)]
+        return bool(abs(forces[0] - forces[1]) <= FORCE_ERROR * self._precision * max(forces))
+
+    def _section(self, states: Floats) -> Floats:
+        model = self._models[self._level].model
+        at_stops = [
+            stop.gap * model.at_stops[rows] for stop, rows in zip(model.stops, model.components, strict=True)
+        ]
+        shapes = np.vstack([self._gauges.on(model), *at_stops])
+        rests = [np.broadcast_to(stop.offset, stop.law.components) for stop in model.stops]
+        offsets = np.concatenate([self._gauges.offsets, *rests])
+        q, v = np.split(states, 2, axis=1)
+        return np.array([q @ shapes.T + offsets, model.omega * v @ shapes.T])
+
+
+def _warnings(rows: list[SineRow], precision: float) -> list[str]:
+    warnings = []
+    if unsettled := [f"{row.frequency:.6g}" for row in rows if not row.has_settled]:
+        warnings.append(
+            f"At {listing(unsettled)} Hz the transient has not died out in the time allowed, so the regime is "
+            "in doubt. The damping is too light for a stepped sine."
+        )
+    if coarse := [row for row in rows if row.error > precision]:
+        worst = max(coarse, key=lambda row: row.error)
+        warnings.append(
+            f"{setting('precision')}={precision:g} is not met on {len(coarse)} of {len(rows)} rows. The worst, at "
+            f"{worst.frequency:.6g} Hz, has an estimated error of {worst.error:.1e}."
+        )
+    return warnings
