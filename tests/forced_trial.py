@@ -7,8 +7,9 @@ import periodic_models as models
 from rattling import rattled
 from scipy import linalg, sparse
 
-from asterlite.forced.curve import HarmonicMethod, response_curve
+from asterlite.forced.curve import response_curve
 from asterlite.forced.gauges import Gauges
+from asterlite.forced.method import HarmonicMethod
 from asterlite.forced.stepped_sine import stepped_sine
 from asterlite.periodic.balance.laws import Ring, TwoWalls, Wall
 from asterlite.periodic.balance.modal_model import HarmonicLoad
@@ -81,30 +82,27 @@ class Trial:
     judged: int = 0  # rows in contact that are clearly stable
     not_kept: list = field(default_factory=list)  # of those, the ones that the integration leaves
     periodic: int = 0  # steps of the stepped sine
-    asymmetric: int = 0  # of those, the ones that break the stops' symmetry, and so lie on another branch
     off_the_curve: list = field(default_factory=list)
 
 
 def trial(seed, has_friction, every=1, precision=1e-4):
     model, band = chain(seed, has_friction)
     gauges, steps = every_unknown(model), np.linspace(*band, 15).tolist()
-    curve = response_curve(model, band, gauges, HarmonicMethod(precision=precision), tuple(steps))
+    curve = response_curve(
+        model, band, gauges, HarmonicMethod(precision=precision, takes_side_branches=True), tuple(steps)
+    )
     found = Trial(len(curve.rows), curve.warnings)
     stable = [row for row in curve.rows if row.largest_force and row.verdict.largest < 1 - CLEARLY]
     for row in stable[::every]:
         found.judged += 1
-        run = rattled(model, row.frequency, PERIODS, orbit=row.orbit)
-        if _apart(run.rms[-3:], row.gauge_rms) > 1e-3 + 3 * row.error:
+        if not any(_is_kept(model, row, steps) for steps in (3000, 40_000)):
             found.not_kept.append(row.frequency)
     for step in stepped_sine(model, steps, gauges, 3e-3).rows:
         if step.cycle == 1:
             found.periodic += 1
             same = [row for row in curve.rows if row.frequency == step.frequency and row.verdict.is_stable]
             if all(_apart(step.gauge_rms, row.gauge_rms) > 3e-3 + 2 * step.error for row in same):
-                if _is_asymmetric(model, step):
-                    found.asymmetric += 1
-                else:
-                    found.off_the_curve.append(step.frequency)
+                found.off_the_curve.append(step.frequency)
     return found
 
 
@@ -112,11 +110,13 @@ def _apart(values, expected):
     return abs(values - expected).max() / abs(expected).max()
 
 
-def _is_asymmetric(model, step):
-    """Between symmetric stops the mirror image of a motion is one too, half a period later."""
-    if not all(stop.law.is_symmetric for stop in model.stops):
-        return False
-    start = step.section[:, -1, : model.pencil.size]
-    halfway = replace(model, load=replace(model.load, vectors=-model.load.vectors))
-    run, mirrored = rattled(model, step.frequency, 1, start), rattled(halfway, step.frequency, 1, -start)
-    return False
+def _is_kept(model, row, steps):
+    """The integration starts where the series has the best velocity: far from any impact."""
+    phases = np.linspace(0, 2 * np.pi, 200, endpoint=False)
+    forces = sum(
+        np.linalg.norm(row.orbit.at_stop(rank, phases)[2], axis=0) for rank in range(len(model.stops))
+    )
+    jolts = abs(np.roll(forces, 1) - 2 * forces + np.roll(forces, -1))
+    phase = phases[np.argmin([jolts @ (1 / (1.001 - np.cos(phases - each))) for each in phases])]
+    run = rattled(model, row.frequency, PERIODS, steps=steps, orbit=row.orbit, phase=phase)
+    return _apart(run.rms[-3:], row.gauge_rms) < 1e-3 + 3 * row.error

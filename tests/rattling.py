@@ -96,18 +96,21 @@ def _obstacles(stops, size):
     return np.reshape(rows, (-1, 3, size)), np.reshape(constants, (-1, 8)).astype(float)
 
 
-def rattled(model, frequency, periods, start=None, steps=4000, static=None, orbit=None):
-    """Of a `StructureWithStops` whose damping is a matrix. It starts from `start` (u, v), or on an `orbit`."""
+def rattled(model, frequency, periods, start=None, steps=4000, static=None, orbit=None, phase=0.0):
+    """Of a `StructureWithStops` whose damping is a matrix. It starts from `start` (u, v), or on an `orbit`.
+
+    The load then has this `phase`.
+    """
     stiffness, mass, omega = (
         model.pencil.stiffness.toarray(),
         model.pencil.mass.toarray(),
         2 * np.pi * frequency,
     )
-    size, load = len(mass), model.load.at(omega)
+    size, load = len(mass), model.load.at(omega) * np.exp(1j * phase)
     loads = np.array([np.zeros(size) if static is None else static, load.real, -load.imag])
     held = np.zeros((0, 2, size))
     if orbit is not None:
-        phases = np.linspace(0, 4 * np.pi, 2 * steps + 1)
+        phases = phase + np.linspace(0, 4 * np.pi, 2 * steps + 1)
         rest = np.zeros(size) if model.rest is None else model.rest
         motion = [(orbit.model.shapes @ orbit.history(phases, order)).T for order in (0, 1)]
         held = np.ascontiguousarray(np.stack([motion[0] + rest, motion[1]], axis=1))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -32,6 +33,7 @@ class Newton:
     tolerance: float = 1e-8  # on the relative error of the unknowns
     iterations: int = 15
     trusted: float = 0.15  # a longer correction, from a rough guess, is cut to this
+    share_of_step: float = math.inf  # a tighter tolerance, after a short step
 
 
 class Linearisation(ABC):

@@ -32,6 +32,7 @@ def corrected(
     """
     newton, unknowns, step = equations.newton, guess, guess
     sizes = [reach or 1.0] * 3
+    tolerance = max(min(tolerance_factor * newton.tolerance, newton.share_of_step * sizes[0]), ROUNDING)
     for iteration in range(newton.iterations):
         linear = equations.linearise(unknowns)
         if linear is None or not (linear.is_admissible or iteration):
@@ -51,7 +52,7 @@ def corrected(
         if not size < max(sizes[-3:]):
             return None
         linear.remaining = size * min(1.0, size / sizes[-1]) if iteration or reach else size
-        if linear.remaining < max(tolerance_factor * newton.tolerance, ROUNDING):
+        if linear.remaining < tolerance:
             return equations.solved(linear, step)
         unknowns = unknowns + step
         sizes.append(size)

@@ -1,11 +1,12 @@
-"""A row of a response curve, and what the rows together call for a warning about."""
+"""A row of a response curve: an orbit, with its forces and its stability."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
-from asterlite.errors import listing, setting
+from asterlite.continuation.arcs import Jump, between, distance
+from asterlite.continuation.bifurcations import BRACKET
+from asterlite.continuation.equations import BRANCH_POINT, DOUBLING, FOLD, TORUS
 from asterlite.forced.gauges import Gauges, Response
 from asterlite.periodic.balance.dissipation import wear_power
 from asterlite.periodic.balance.equations import Point
@@ -15,7 +16,6 @@ from asterlite.periodic.modes.harmonics import estimate_error
 from asterlite.periodic.stability.verdict import Verdict, verdict
 
 STABLE_WITHIN = 1e-6  # by how much the multipliers of a stable orbit may exceed 1 in modulus
-NARROWEST_GAP = 1e-3  # relative: a narrower band without a stable orbit lies within the error of its ends
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +24,7 @@ class CurveRow(Response):
     verdict: Verdict
 
 
-def curve_row(point: Point, frequency: float, gauges: Gauges) -> CurveRow:
+def curve_row(point: Point, gauges: Gauges, frequency: float | None = None) -> CurveRow:
     balance = point.equations
     assert isinstance(balance, ForcedBalance)
     estimate_error(point)
@@ -43,7 +43,7 @@ def curve_row(point: Point, frequency: float, gauges: Gauges) -> CurveRow:
         judged = verdict(orbit, STABLE_WITHIN, better=better)
     peaks, rms = gauges.read(orbit)
     return CurveRow(
-        frequency=frequency,
+        frequency=frequency or point.frequency,
         energy=orbit.energy,
         largest_force=force,
         wear_power=wear,
@@ -55,40 +55,34 @@ def curve_row(point: Point, frequency: float, gauges: Gauges) -> CurveRow:
     )
 
 
-def curve_warnings(
-    rows: list[CurveRow], band: tuple[float, float], precision: float, is_whole: bool
-) -> list[str]:
-    warnings = []
-    if coarse := [row.orbit for row in rows if row.orbit.error > precision]:
-        worst = max(coarse, key=lambda orbit: orbit.error)
-        warnings.append(
-            f"{setting('precision')}={precision:g} is not met on {len(coarse)} of {len(rows)} rows. The worst, at "
-            f"{worst.frequency:.6g} Hz, has an estimated error of {worst.error:.1e} with "
-            f"{worst.basis.harmonics} harmonics."
-        )
-    if doubtful := [n for n, row in enumerate(rows, 1) if not (row.verdict.is_sure or row.orbit.bifurcation)]:
-        warnings.append(
-            f"The multipliers' error could change the verdict on {len(doubtful)} of {len(rows)} rows: "
-            f"{listing(doubtful)}."
-        )
-    if is_whole and (gaps := _without_stable_orbit(rows, band)):
-        warnings.append(
-            f"No stable orbit is found from {listing(f'{low:.4g} to {high:.4g}' for low, high in gaps)} Hz. "
-            f"There the structure moves otherwise than this curve says: {setting('stepped_sine')} tells how."
-        )
-    return warnings
+def edge_of_stability(
+    before: CurveRow, trail: list[Point], after: CurveRow, gauges: Gauges
+) -> CurveRow | None:
+    """The bifurcation between two rows, if their verdicts differ and the steps have found none.
 
-
-def _without_stable_orbit(rows: list[CurveRow], band: tuple[float, float]) -> list[tuple[float, float]]:
-    """A bifurcation is on the edge of stability, so the row beside it speaks for the arc between them."""
-    stable = []
-    for pair in pairwise(rows):
-        plain = [row for row in pair if not row.orbit.bifurcation]
-        if pair[1].orbit.is_continuous and any(row.verdict.is_stable for row in plain or pair):
-            stable.append(sorted(row.frequency for row in pair))
-    gaps, reached = [], min(band)
-    for low, high in [*sorted(stable), [max(band)] * 2]:
-        if low > reached * (1 + NARROWEST_GAP):
-            gaps.append((reached, low))
-        reached = max(reached, high)
-    return gaps
+    Steps watch the determinants of truncated equations, which the multipliers may be ahead of, as where the
+    harmonics change. `trail` holds the points from one row to the other.
+    """
+    if (
+        before.verdict.is_stable == after.verdict.is_stable
+        or before.orbit.bifurcation
+        or after.orbit.bifurcation
+    ):
+        return None
+    rows = [before, after]
+    while len(trail) > 2 or (trail[0].equations is trail[1].equations and distance(*trail) > BRACKET):
+        if len(trail) == 2:
+            try:
+                trail = [trail[0], between(trail[0], trail[1], 0.5), trail[1]]
+            except Jump:
+                break
+        middle = len(trail) // 2
+        row = curve_row(trail[middle], gauges)
+        is_beyond = row.verdict.is_stable == after.verdict.is_stable
+        trail, rows[is_beyond] = trail[: middle + 1] if is_beyond else trail[middle:], row
+    unstable = rows[before.verdict.is_stable]
+    critical = unstable.verdict.multipliers[0]
+    kind = TORUS if critical.imag else DOUBLING if critical.real < 0 else BRANCH_POINT
+    if trail[0].frequency_rate * trail[1].frequency_rate < 0:
+        kind = FOLD
+    return replace(unstable, orbit=replace(unstable.orbit, bifurcation=kind))

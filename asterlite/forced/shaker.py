@@ -11,7 +11,7 @@ from asterlite.compiled.runner import Runner
 from asterlite.errors import SolverError
 from asterlite.forced.gauges import Gauges
 from asterlite.forced.time_model import TimeModel
-from asterlite.links.laws.impact import Impact, ReturnMappedImpact
+from asterlite.links.laws.impact import Impact
 from asterlite.links.link_set import link_functions
 from asterlite.periodic.balance.fourier import TURN
 from asterlite.progress import Progress
@@ -96,7 +96,7 @@ class Shaker:
         self._columns = np.concatenate([np.arange(3 * size), carried + np.arange(sizes.sum())])
         laws = [link.law for link in links if isinstance(link.law, Impact)]
         packed = [law.obstacle.packed(link.attachment.rest) for law, link in zip(laws, links, strict=True)]
-        slips = [isinstance(law, ReturnMappedImpact) for law in laws]
+        slips = [law.sliding_friction > 0 for law in laws]
         return meters.MeteredState(
             modal.whole,
             modal.saved,

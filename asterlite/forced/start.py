@@ -14,10 +14,16 @@ from asterlite.arrays import Floats
 from asterlite.continuation.equations import Equations, Linearisation, Newton, Signature, Solution
 from asterlite.continuation.homotopy import rough_steps
 from asterlite.continuation.newton import corrected, on_plane
+from asterlite.forced.method import HarmonicMethod
 from asterlite.periodic.balance.bordered import Borders, bordered
+from asterlite.periodic.balance.condensation import condense
 from asterlite.periodic.balance.equations import Point, at_frequency
 from asterlite.periodic.balance.forced import ForcedBalance
-from asterlite.periodic.balance.fourier import TURN
+from asterlite.periodic.balance.fourier import TURN, Basis
+from asterlite.periodic.balance.modal_model import StructureWithStops
+from asterlite.periodic.modes.harmonics import FEWEST_HARMONICS, harmonics_needed, precise_at
+from asterlite.periodic.modes.problem import OrbitProblem
+from asterlite.periodic.modes.targets import Frequency
 
 SOFTEST = 0.01  # of the structure's stiffness: that of the stops, at first
 FOLDING = 5.0  # a unit of the homotopy's parameter multiplies their stiffness by e to this power
@@ -25,8 +31,31 @@ MOST_STEPS = 400
 ROUGH = Newton(tolerance=0.003, iterations=10)  # as a share of the step
 
 
-def orbit_at(balance: ForcedBalance, frequency: float) -> Point | None:
-    """Its tangent points to higher frequencies."""
+def first_orbit(
+    structure: StructureWithStops, method: HarmonicMethod, band: tuple[float, float]
+) -> tuple[OrbitProblem, Point | None]:
+    """At the first frequency of the band, with the harmonics that it needs. Its tangent points into the band."""
+    is_symmetric = all(stop.law.is_symmetric for stop in structure.stops)
+    harmonics = method.harmonics or (FEWEST_HARMONICS if structure.stops else 1)
+    model = condense(structure, TURN * min(band), TURN * harmonics * max(band))
+    problem, basis = (
+        OrbitProblem(structure, method, model),
+        Basis(harmonics, True, True, 1 if is_symmetric else None),
+    )
+    point, found = None, _orbit_at(method.balance(model, basis), band[0])
+    while found:
+        point = precise_at(problem, found, Frequency(band[0]))
+        if not (needed := harmonics_needed(problem, [point], margin=1.0)):
+            break
+        # An orbit of too few harmonics may be no guide to the true one, which is then sought afresh.
+        finer = problem.adopt(point.orbit(), replace(basis, harmonics=needed)).equations
+        found = _orbit_at(method.balance(finer.model, finer.basis), band[0])
+    return problem, point and (
+        point if (point.frequency_rate > 0) == (band[1] > band[0]) else point.reversed()
+    )
+
+
+def _orbit_at(balance: ForcedBalance, frequency: float) -> Point | None:
     linear = balance.linear_response((TURN * frequency) ** 2 / balance.model.shift)
     if not np.isfinite(linear).all():  # on an undamped resonance
         return None

@@ -1,7 +1,7 @@
 """A stepped sine: each frequency is held until the motion is steady, and starts from the state of the last.
 
-Each is run at two resolutions, the second with modes up to twice the frequency and half the step. While the two
-differ by more than the precision, the finer one is checked by a finer one still.
+Its steady state is checked at a coarser resolution, with modes up to half the frequency and twice the step.
+While the two differ by more than the precision, the run goes on at a finer one.
 """
 
 import math
@@ -78,21 +78,16 @@ class _Test:
         self._level, self._random = 0, np.random.default_rng(0)
         self._state = State(*np.zeros((2, len(self._models[0].mass))))
         for stage in range(1, RAMP):
-            shaker = Shaker(self._models[0], TURN * frequencies[0], gauges, self._state, stage / RAMP)
+            shaker = self._shaker(0, frequencies[0], stage / RAMP)
             shaker.run(block_of(shaker), progress)
             self._state = shaker.state
 
     def row(self, frequency: float) -> SineRow:
         self._nudge()
-        fine = self._steady(max(self._level - 2, 0), frequency)
-        while True:
-            coarse, fine = fine, self._steady(self._level + 1, frequency)
-            # Two means of an irregular motion differ by chance too.
-            chance = math.hypot(coarse.error, fine.error) * (not fine.cycle)
-            error = fine.error + max(abs(coarse.rms / fine.rms - 1) - chance, 0.0) if fine.rms else 0.0
-            is_precise = error <= max(self._precision, 2 * fine.error) and self._forces_agree(coarse, fine)
-            if is_precise or self._level == FINEST:
-                break
+        fine = self._go_on(max(self._level - 1, 1), frequency)
+        coarse = settled(self._shaker(self._level - 1, frequency), self._precision, self._progress)
+        while not self._agree(coarse, fine) and self._level < FINEST:
+            coarse, fine = fine, self._go_on(self._level + 1, frequency)
         periods = fine.periods
         largest_force, *peaks = periods.peaks.max(axis=0)
         return SineRow(
@@ -100,7 +95,7 @@ class _Test:
             energy=float(periods.energies.mean()),
             largest_force=largest_force,
             wear_power=float(periods.wear_powers.mean()),
-            error=error,
+            error=_error(coarse, fine),
             gauge_peaks=np.array(peaks),
             gauge_rms=np.sqrt(periods.gauge_squares.mean(axis=0)),
             cycle=fine.cycle,
@@ -115,24 +110,30 @@ class _Test:
         kick = self._random.standard_normal(len(q)) * model.mass  # the slow modes have most of the mass
         self._state = State(q, v + kick * (3 * size / math.sqrt(model.mass @ kick**2)), links)
 
-    def _steady(self, level: int, frequency: float) -> Steady:
+    def _shaker(self, level: int, frequency: float, share: float = 1.0) -> Shaker:
+        """From the present state."""
         if level == len(self._models):
             self._models.append(self._models[-1].finer(self._structure))
         before, timed, (q, v, links) = self._models[self._level].model, self._models[level], self._state
         if timed.model is not before:
             carried = timed.model.coordinates(self._structure.pencil, before.shapes)
             q, v = carried @ q, carried @ v
-        shaker = Shaker(timed, TURN * frequency, self._gauges, State(q, v, links))
+        return Shaker(timed, TURN * frequency, self._gauges, State(q, v, links), share)
+
+    def _go_on(self, level: int, frequency: float) -> Steady:
+        shaker = self._shaker(level, frequency)
         steady = settled(shaker, self._precision, self._progress)
         self._level, self._state = level, shaker.state
         return steady
 
-    def _forces_agree(self, coarse: Steady, fine: Steady) -> bool:
-        """They converge later than the motion. In an irregular one, chance hides their error."""
-        if not (fine.cycle and coarse.cycle):
-            return True
+    def _agree(self, coarse: Steady, fine: Steady) -> bool:
+        if _error(coarse, fine) > max(self._precision, 2 * fine.error):
+            return False
+        # The largest force converges later than the motion. In an irregular one, chance hides its error.
         forces = [each.periods.peaks[:, 0].max() for each in (coarse, fine)]
-        return bool(abs(forces[0] - forces[1]) <= FORCE_ERROR * self._precision * max(forces))
+        return not (
+            fine.cycle and coarse.cycle and np.ptp(forces) > FORCE_ERROR * self._precision * max(forces)
+        )
 
     def _section(self, states: Floats) -> Floats:
         model = self._models[self._level].model
@@ -144,6 +145,12 @@ class _Test:
         offsets = np.concatenate([self._gauges.offsets, *rests])
         q, v = np.split(states, 2, axis=1)
         return np.array([q @ shapes.T + offsets, model.omega * v @ shapes.T])
+
+
+def _error(coarse: Steady, fine: Steady) -> float:
+    """Of the finer one. Two means of an irregular motion differ by chance too."""
+    chance = 0.0 if fine.cycle else math.hypot(coarse.error, fine.error)
+    return fine.error + max(abs(coarse.rms / fine.rms - 1) - chance, 0.0)
 
 
 def _warnings(rows: list[SineRow], precision: float) -> list[str]:

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from asterlite.arrays import Floats
 from asterlite.links import obstacles
-from asterlite.links.laws.impact import Impact, ReturnMappedImpact
+from asterlite.links.laws.impact import GradualImpact, Impact
 from asterlite.links.link import Attachment, Link
 from asterlite.periodic.balance.condensation import MODES_BEYOND, condense
 from asterlite.periodic.balance.laws import Ring, TwoWalls, Wall
@@ -23,7 +23,8 @@ from asterlite.transient.on_modes.periods import shortest_period_in_contact
 from asterlite.transient.on_modes.problem import ModalProblem
 
 FIRST_CUTOFF = 20.0  # times the highest frequency of the load
-MOST_MODES = 200  # at first
+YIELDING = 0.01  # times a stop's flexibility: what the modes left out may add to it, at first
+MOST_MODES = 250  # so many may leave out as much as that flexibility, and fewer as the square of their number
 FASTEST = 1.5  # times the cutoff: a faster shape gains mass, and keeps its flexibility
 TOKEN_DAMPING = 0.05  # the least damping ratio of such a shape, whose own motion means nothing
 STEPS_PER_SHORTEST_PERIOD = 6
@@ -40,14 +41,14 @@ class TimeModel:
     def first(
         cls, structure: StructureWithStops, omegas: tuple[float, float], precision: float
     ) -> "TimeModel":
-        """With enough modes for the others to yield less than the stops, so that impacts last as they should."""
+        """With the modes that an impact excites. Fewer could give a steady motion that is not the true one."""
         low, cutoff = min(omegas), FIRST_CUTOFF * max(omegas)
         while True:
             model = condense(structure, low, cutoff / MODES_BEYOND)
             beyond = (model.omegas > cutoff) & (model.mass > 0)
             yielding = model.at_stops[:, beyond] ** 2 @ (1 / model.stiffness[beyond])
-            is_stiff = all(each.weight * yielding[each.components].max() <= 1 for each in model.contacts)
-            if is_stiff or np.count_nonzero(~beyond) > MOST_MODES / 2:
+            allowed = max(YIELDING, (np.count_nonzero(~beyond) / MOST_MODES) ** 2)
+            if all(each.weight * yielding[each.components].max() <= allowed for each in model.contacts):
                 return cls(model, cutoff, precision**-0.5)
             cutoff *= 2
 
@@ -121,7 +122,7 @@ def _link(model: ModalModel, contact: Contact) -> Link:
         rest[1] = -law.clearance - thickness
     rows = np.vstack([np.roll(model.in_space[contact.number], 1, axis=0), np.zeros((3, len(model.mass)))])
     unit = contact.weight / stop.stiffness
-    impact = (ReturnMappedImpact if stop.friction else Impact)(
+    impact = GradualImpact(
         obstacle,
         contact.weight,
         unit * stop.damping * model.omega,

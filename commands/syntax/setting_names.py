@@ -16,6 +16,7 @@ SETTING_NAMES = {
     "precision": "PRECISION",
     "regularisation": "PARA_REGUL",
     "residual": "PREC_MAN",
+    "side_branches": "BRANCHE='TOUTES'",
     "stepped_sine": "METHODE='TEMPORELLE'",
     "steps": "NB_BRANCHE",
     "steps_over_tongues": "RESONANCE_INTERNE='FRANCHIR'",

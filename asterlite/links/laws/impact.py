@@ -68,6 +68,20 @@ def _impact(p: Floats, state: Floats, motion: Floats, force: Floats, dt: float, 
 
 
 @kernel
+def _gradual_impact(
+    p: Floats, state: Floats, motion: Floats, force: Floats, dt: float, function: Any
+) -> float:
+    gap, ny, nz = gap_and_normal(p, _OBSTACLE, motion)
+    vx, vy, vz = motion[VX1], motion[VY1], motion[VZ1]
+    approach = -(vy * ny + vz * nz) * dt
+    share = -gap / approach if 0 < -gap < approach else 1.0
+    motion[VX1], motion[VY1], motion[VZ1] = share * vx, share * vy, share * vz
+    outcome = _impact(p, state, motion, force, dt, function)
+    motion[VX1], motion[VY1], motion[VZ1] = vx, vy, vz
+    return outcome
+
+
+@kernel
 def _rub(p: Floats, state: Floats, motion: Floats, ny: float, nz: float) -> None:
     """code_aster's rule: a contact slides against its velocity, until that turns back or nearly stops."""
     v1, v2 = state[_VT1], state[_VT2] * p[_AXIAL]
@@ -158,3 +172,13 @@ class ReturnMappedImpact(Impact):
     returns = True
     path_dependent = True
     slots = (*Impact.slots[:_LAST_V1], "slip_velocity_1", "slip_velocity_2")
+
+
+@dataclass(frozen=True)
+class GradualImpact(ReturnMappedImpact):
+    """On a still obstacle. In the step in which it closes, its damper and its friction act only from then on.
+
+    Or else their impulse would jump with the place of the step, and no motion would quite repeat itself.
+    """
+
+    respond = staticmethod(_gradual_impact)

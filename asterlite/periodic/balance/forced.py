@@ -129,7 +129,7 @@ class ForcedBalance(ViscousBalance):
         super().__init__(model, basis, newton)
         assert model.load is not None
         self._load, self._least_scale = model.load, 1e-300  # a resonance matters even far below the gap
-        self._digits = SPARE_DIGITS - math.log10(newton.tolerance)
+        self._digits = SPARE_DIGITS - math.log10(newton.tolerance / 100)
         self._steady_load = None if self._load.powers.any() else self._on_terms(self._load.at(1.0))
 
     def omega(self, unknowns: Floats) -> float:

@@ -15,7 +15,7 @@ from asterlite.periodic.modes.grazing import (
     free_point,
     reach,
 )
-from asterlite.periodic.modes.problem import Method, ModeProblem
+from asterlite.periodic.modes.problem import Method, ModeProblem, OrbitProblem
 from asterlite.periodic.modes.small_motions import nearest_mode
 from asterlite.periodic.stability.bifurcations import crossing_direction
 
@@ -58,13 +58,13 @@ def from_orbit(
             "the other branches of a damped round structure in rings precess, so they are not periodic."
         )
     if start.switching:
-        origin = _turned_aside(problem, orbit, origin)
-        sides = [point for point in (_nudged(origin), _nudged(origin.reversed())) if point]
+        origin = turned_aside(problem, orbit, origin)
+        sides = [point for point in (nudged(origin), nudged(origin.reversed())) if point]
         point = max(sides, key=lambda side: side.energy if start.rising else -side.energy, default=None)
     elif orbit.bifurcation:
         # From a fold the energy moves the same way on both sides: rising means onwards.
         is_level = orbit.bifurcation == FOLD or abs(origin.energy_rate) < 1e-3 * origin.energy
-        point = _nudged(origin if start.rising == (is_level or origin.energy_rate > 0) else origin.reversed())
+        point = nudged(origin if start.rising == (is_level or origin.energy_rate > 0) else origin.reversed())
     elif point := corrected(balance, origin.unknowns, on_plane(origin.normal, origin.unknowns)):
         point = point if start.rising == (point.energy_rate > 0) else point.reversed()
     if point is None:
@@ -75,7 +75,7 @@ def from_orbit(
     return problem, origin, replace(point, is_row=False, is_joined=False)
 
 
-def _turned_aside(problem: ModeProblem, orbit: Orbit, origin: Point) -> Point:
+def turned_aside(problem: OrbitProblem, orbit: Orbit, origin: Point) -> Point:
     """A branch point in a basis wide enough for the other branch, with its tangent across the first."""
     basis, direction = crossing_direction(origin, orbit.broken)
     wider = problem.adopt(orbit, origin.equations.basis.joined(basis))
@@ -84,7 +84,8 @@ def _turned_aside(problem: ModeProblem, orbit: Orbit, origin: Point) -> Point:
     return wider.equations.point(wider.unknowns, tangent)
 
 
-def _nudged(point: Point) -> Point | None:
+def nudged(point: Point) -> Point | None:
+    """A solved point a little way along the tangent."""
     for step in NUDGES:
         guess = point.unknowns + step * point.tangent
         if found := corrected(point.equations, guess, on_plane(point.normal, guess), reach=0.3):

@@ -12,7 +12,11 @@ SMALL_STRUCTURE = 12  # one with no more modes is judged on them all
 
 
 def variations(orbit: Orbit, highest: float) -> Variations:
-    return (SampledVariations if orbit.model.dissipating else Variations)(orbit, highest)
+    """In a ring the stiffness varies. A large forced model then takes impulses, which cost less than exponentials."""
+    model = orbit.model
+    is_curved = any(each.law.varies_in_contact for each in model.contacts)
+    is_sampled = model.dissipating or (model.load and is_curved and len(model.mass) > SMALL_STRUCTURE)
+    return (SampledVariations if is_sampled else Variations)(orbit, highest)
 
 
 def highest_resolved(orbit: Orbit) -> float:

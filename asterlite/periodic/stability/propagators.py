@@ -8,6 +8,9 @@ from scipy import linalg
 
 from asterlite.arrays import Floats
 
+MANY = 16  # matrices,
+SHORT, TERMS = 0.5, 10  # of a smaller norm, whose series to this power is right to 1e-11
+
 
 def propagators(stiffness: Floats, lengths: Floats, counts: Floats | None) -> Floats:
     """Without damping each mode turns by an angle, which Newmark's scheme shortens."""
@@ -36,12 +39,27 @@ def damped_propagators(
     )
     exponents = lengths[:, None, None] * (scales[:, None] * rates / scales)
     if counts is None:
-        return linalg.expm(exponents)
+        return _exponentials(exponents)
     halves, unit = exponents / (2 * counts[:, None, None]), np.eye(2 * size)
     steps = np.linalg.solve(unit - halves, unit + halves)
     return np.array(
         [np.linalg.matrix_power(step, int(count)) for step, count in zip(steps, counts, strict=True)]
     )
+
+
+def _exponentials(exponents: Floats) -> Floats:
+    """scipy takes a stack one by one. Many short steps are quicker together, by Taylor's series."""
+    is_short = abs(exponents).sum(axis=1).max(axis=1) < SHORT
+    if np.count_nonzero(is_short) < MANY:
+        return linalg.expm(exponents)
+    short, unit, found = exponents[is_short], np.eye(exponents.shape[1]), np.empty_like(exponents)
+    series = unit + short / TERMS
+    for power in range(TERMS - 1, 0, -1):
+        series = unit + short @ series / power
+    found[is_short] = series
+    if not is_short.all():
+        found[~is_short] = linalg.expm(exponents[~is_short])
+    return found
 
 
 def chained(matrices: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Small perturbations of an orbit whose stops have dampers or friction, from one sample to the next.
+"""Small perturbations of an orbit from one sample to the next, which its stops' dampers or friction call for.
 
 Between samples the modes move freely, and exactly. At each sample the stops give them an impulse. The state
 also holds what the stops remember: their position at the sample before, and their force of friction.
@@ -15,6 +15,7 @@ from asterlite.periodic.balance.friction import BEFORE, NOW
 from asterlite.periodic.stability.propagators import chained, damped_propagators
 from asterlite.periodic.stability.variations import BATCH, Variations
 
+ELASTIC_SAMPLES = 0.4  # of those that dampers and friction need: elastic stops are of second order
 ANCHOR = 1e-9  # a multiplier this near 1 only shifts the place at which a contact is stuck for good
 
 
@@ -22,7 +23,11 @@ class SampledVariations(Variations):
     def multipliers(self, newmark_steps: int | None = None, fineness: float = 1.0) -> tuple[Complexes, int]:
         """As those of `Variations`, but there is only one scheme."""
         model, basis = self.orbit.model, self.orbit.basis
-        matrix = self._lap(sample_count(basis.harmonics, max(fineness, 0.5)))
+        matrix = self._lap(
+            sample_count(
+                basis.harmonics, max(fineness, 0.5) * (1.0 if model.dissipating else ELASTIC_SAMPLES)
+            )
+        )
         if not np.isfinite(matrix).all():
             return np.array([np.inf + 0j]), 0
         values = np.linalg.eigvals(matrix).astype(complex) ** basis.repeats

@@ -21,6 +21,7 @@ from asterlite.periodic.stability.floquet import highest_resolved, multipliers
 MOST_HARMONICS, LARGEST_MATRIX = 3200, 1600
 ROUNDING = 1e-9
 SAME_ORBIT = 0.1  # a solution further than this from its guess, relatively, is another orbit
+PLAINLY_UNSTABLE = 4.0  # a multiplier of a forced orbit that is not worth checking
 SAFETY = 2.0  # the error is taken as this many times the last change
 
 
@@ -69,6 +70,8 @@ def verdict(
     values, trivial = multipliers(orbit, None, highest)
     is_linear = orbit.error == 0 or not orbit.model.contacts
     errors = np.full(len(values), 0.0 if is_linear else np.inf)
+    if better and abs(values[0]) > PLAINLY_UNSTABLE:
+        errors = abs(values) / 2
     found = Verdict(values, errors, trivial, tolerance, orbit.model.damping is not None)
     while not found.is_sure and (finer := better or _with_more_harmonics(orbit, highest)):
         orbit, values, better = orbit if better else finer, multipliers(finer, None, highest)[0], None

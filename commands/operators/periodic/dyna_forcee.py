@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from asterlite.errors import SolverError, listing, warn
-from asterlite.forced.curve import Curve, HarmonicMethod, response_curve
+from asterlite.forced.curve import Curve, response_curve
 from asterlite.forced.gauges import Gauges
+from asterlite.forced.method import HarmonicMethod
 from asterlite.forced.stepped_sine import SteppedSine, stepped_sine
 from asterlite.periodic.balance.modal_model import StructureWithStops
 
@@ -58,6 +59,11 @@ _PRECISION = "The relative error allowed on the RMS motion."
                 bytes=24,
                 power=2,
             ),
+            BRANCHE=Choice(
+                "Follow the curve alone, or also the branches that leave it where a symmetry breaks.",
+                among="PRINCIPALE TOUTES",
+                default="PRINCIPALE",
+            ),
         ),
         When(
             equals("METHODE", "TEMPORELLE"), PRECISION=Real(_PRECISION, at_least=1e-6, below=1, default=0.01)
@@ -100,9 +106,8 @@ def DYNA_FORCEE(keywords: Keywords) -> ForcedResponse:
     else:
         if keywords.BALAYAGE.given("NB_FREQ"):
             warn("METHODE='HARMONIQUE' chooses its own rows, and makes no use of NB_FREQ. See ARCHIVAGE.")
-        result = response_curve(
-            structure, band, gauges, HarmonicMethod(how.NB_HARM_LINE, how.PRECISION), wanted
-        )
+        method = HarmonicMethod(how.NB_HARM_LINE, how.PRECISION, how.BRANCHE == "TOUTES")
+        result = response_curve(structure, band, gauges, method, wanted)
         concepts = [PeriodicOrbit(row.orbit, origin, stops, rest=rest) for row in result.rows]
         own = _orbit_columns(result)
     for warning in result.warnings:

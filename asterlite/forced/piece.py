@@ -1,0 +1,163 @@
+"""One connected piece of a response curve: its steps, and the rows that they give."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+
+from asterlite.continuation.arclength import STEPS, arclength_steps
+from asterlite.continuation.arcs import Jump, between, distance
+from asterlite.continuation.bifurcations import BRACKET
+from asterlite.continuation.equations import BRANCH_POINT, DeadEnd
+from asterlite.errors import listing
+from asterlite.forced.gauges import Gauges
+from asterlite.forced.rows import CurveRow, curve_row, edge_of_stability
+from asterlite.forced.steering import FREQUENCY_STEP, MOTION_STEP, ResponseSteering
+from asterlite.periodic.balance.equations import Point
+from asterlite.periodic.balance.orbit import Orbit
+from asterlite.periodic.modes.harmonics import precise_at
+from asterlite.periodic.modes.problem import OrbitProblem
+from asterlite.periodic.modes.targets import Frequency
+from asterlite.periodic.stability.bifurcations import is_mirror
+from asterlite.periodic.stability.tori import with_tori
+from asterlite.progress import Progress
+
+MOST_STEPS = 5000
+FEWEST_ROWS = 20  # across the band
+NEAREST_ROWS = 0.1  # of the longest step
+SAME_FREQUENCY, SAME_ENERGY = 1e-3, 1e-2  # relative
+RUNAWAY = 1e16  # times the energy at the start
+# Each sample at which friction begins to slide, or a damper to push, leaves a slight corner in the curve.
+CONTROL = replace(STEPS, first=0.02, always_kept=2e-3)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """What the pieces of a curve share."""
+
+    band: tuple[float, float]
+    wanted: tuple[float, ...]
+    gauges: Gauges
+    progress: Progress
+
+    @cached_property
+    def targets(self) -> list[Frequency]:
+        inside = [Frequency(value) for value in set(self.wanted) - set(self.band)]
+        return [Frequency(value, ends=True) for value in self.band] + inside
+
+    @cached_property
+    def longest_step(self) -> float:
+        """Of ln ω."""
+        return min(FREQUENCY_STEP, abs(math.log(self.band[1] / self.band[0])) / FEWEST_ROWS)
+
+    def share(self, frequency: float) -> float:
+        """Of the way across the band."""
+        return math.log(frequency / self.band[0]) / math.log(self.band[1] / self.band[0])
+
+
+def is_same_orbit(first: Orbit, second: Orbit) -> bool:
+    return (
+        abs(first.omega / second.omega - 1) < SAME_FREQUENCY
+        and abs(first.energy / second.energy - 1) < SAME_ENERGY
+    )
+
+
+class Piece:
+    """It ends where it leaves the band. A side branch also ends where it meets the curve again, at a junction."""
+
+    def __init__(
+        self, problem: OrbitProblem, sweep: Sweep, name: str, junctions: Sequence[Orbit] = ()
+    ) -> None:
+        self.problem, self._sweep, self._name, self._junctions = problem, sweep, name, junctions
+        self.rows: list[CurveRow] = []
+        self.warnings: list[str] = []
+        self.branch_points: list[Point] = []
+        self._trail: list[Point] = []  # from the last row on
+        self._missed: list[float] = []
+
+    def follow(self, start: Point, first_row: Point) -> None:
+        progress, last = self._sweep.progress, start
+        self._add(first_row, next((each for each in self._sweep.targets if not each.excess(first_row)), None))
+        steps = arclength_steps(start, ResponseSteering(self.problem, self._sweep.longest_step), CONTROL)
+        try:
+            for points in islice(with_tori(steps, start), MOST_STEPS):
+                for point in points:
+                    if self._ends_between(last, point):
+                        return
+                    last = point
+                if progress.interrupted:
+                    return
+                progress.report(
+                    self._sweep.share(last.frequency), f"{len(self.rows)} rows, {last.frequency:.5g} Hz"
+                )
+                if last.joules > RUNAWAY * start.joules:
+                    raise DeadEnd("its amplitude grows without end, at a resonance that nothing damps.")
+            raise DeadEnd(f"it has not left the band in {MOST_STEPS} steps.")
+        except DeadEnd as reason:
+            self.warnings.append(f"{self._name} stops at {last.frequency:.6g} Hz: {reason}")
+        finally:
+            if self._missed:
+                values = listing(f"{value:g}" for value in self._missed)
+                self.warnings.append(
+                    f"{self._name} passes {values} Hz, but no orbit is found there for a row."
+                )
+
+    def reverse(self) -> None:
+        self.rows = [
+            replace(row, orbit=replace(row.orbit, tangent=-row.orbit.tangent)) for row in self.rows[::-1]
+        ]
+
+    def _ends_between(self, last: Point, point: Point) -> bool:
+        """Add the rows after `last` up to `point`, and tell whether the piece ends among them."""
+        found: list[tuple[Point, Frequency | None]] = [(peak, None) for peak in _peak(last, point)]
+        for target in self._sweep.targets:
+            passages = target.passages(last, point)
+            self._missed += [target.value for each in passages if each is None]
+            found += [(each, target) for each in passages if each]
+        if last.equations is point.equations:
+            found.sort(key=lambda pair: last.ahead(pair[0].unknowns))
+        if point.is_row and not any(each is point for each, _ in found) and self._shows(point):
+            found.append((point, None))
+        for each, at in found:
+            if not (at or 0 <= self._sweep.share(each.frequency) <= 1):
+                return True
+            self._add(precise_at(self.problem, each, at) if at else each, at)
+            if (at and at.ends) or self._is_junction(each):
+                return True
+        self._trail.append(replace(point, last=None))
+        return False
+
+    def _shows(self, point: Point) -> bool:
+        """Whether it is worth a row: steps also follow the turns of high harmonics, which no plot shows."""
+        row = self.rows[-1].orbit
+        across = math.log(point.omega / row.omega) / self._sweep.longest_step
+        upwards = math.log(point.joules / row.energy) / MOTION_STEP
+        return bool(point.bifurcation or row.bifurcation) or math.hypot(across, upwards) > NEAREST_ROWS
+
+    def _is_junction(self, point: Point) -> bool:
+        if point.bifurcation != BRANCH_POINT or not self._junctions or len(self.rows) < 4:
+            return False
+        return is_mirror(point) or any(is_same_orbit(point.orbit(), each) for each in self._junctions)
+
+    def _add(self, point: Point, target: Frequency | None) -> None:
+        gauges = self._sweep.gauges
+        row = curve_row(point, gauges, target.value if target else None)
+        if self.rows and (edge := edge_of_stability(self.rows[-1], [*self._trail, point], row, gauges)):
+            self.rows.append(edge)
+        if point.bifurcation == BRANCH_POINT:
+            self.branch_points.append(point)
+        self.rows.append(row)
+        self._trail = [replace(point, last=None)]
+
+
+def _peak(start: Point, end: Point) -> Iterator[Point]:
+    """The orbit between two at which the RMS motion is largest, if there is one."""
+    if not (end.is_joined and start.equations is end.equations):
+        return
+    balance = start.equations
+    before, after = (balance.model.mass.dot(each.q * balance.q(each.tangent)).sum() for each in (start, end))
+    if before > 0 > after and distance(start, end) > 10 * BRACKET:
+        with suppress(Jump):
+            yield between(start, end, before / (before - after))
