@@ -16,6 +16,10 @@ from asterlite.periodic.balance.modal_model import StructureWithStops
 from asterlite.periodic.modes.restart import nudged, turned_aside
 from asterlite.progress import long_solve
 
+# How far the curve is followed out of the band, in ln ω: on the side that it started from, if nothing else
+# has crossed the band; and otherwise.
+FAR_MARGIN, NEAR_MARGIN = 0.5, 0.02
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -41,11 +45,8 @@ def response_curve(
         pieces, warnings = _main_pieces(structure, method, sweep)
         if method.takes_side_branches:
             pieces += list(_side_branches(pieces, sweep, warnings))
-    rows: list[CurveRow] = []
-    for piece in filter(lambda each: each.rows, pieces):
-        first, *others = piece.rows
-        rows += [replace(first, orbit=replace(first.orbit, is_continuous=not rows)), *others]
-        warnings += piece.warnings
+    rows = [row for piece in pieces for row in piece.rows]
+    warnings += [warning for piece in pieces for warning in piece.warnings]
     if not rows:
         raise SolverError(" ".join(warnings))
     return Curve(rows, warnings + curve_warnings(rows, band, method, is_whole=not progress.interrupted))
@@ -60,18 +61,22 @@ def _main_pieces(
     for frequency, other_end in (sweep.band, sweep.band[::-1]):
         if sweep.progress.interrupted:
             break
+        known = [orbit for piece in pieces for orbit in piece.edges]
+        has_arrived = any(row.frequency == frequency for piece in pieces for row in piece.rows)
+        if has_arrived and pieces[0].rows[-1].frequency == frequency and not pieces[0].rows[-1].largest_force:
+            break  # on the linear response, which is where it would start
         problem, point = first_orbit(structure, method, (frequency, other_end))
-        arrivals = [each.rows[-1].orbit for each in pieces if each.rows[-1].frequency == frequency]
-        if point is None and not arrivals:
+        if point is None and not has_arrived:
             warnings.append(f"No periodic orbit is found at {frequency:g} Hz, to start from.")
-        if point is None or any(is_same_orbit(point.orbit(), each) for each in arrivals):
+        if point is None or any(is_same_orbit(point.orbit(), each) for each in known):
             continue
-        piece = Piece(problem, sweep, f"The curve from {frequency:g} Hz")
-        piece.follow(point, first_row=point)
-        if frequency == sweep.band[1]:
+        piece = Piece(problem, sweep, f"The curve from {frequency:g} Hz", known)
+        behind, is_back = NEAR_MARGIN if has_arrived else FAR_MARGIN, frequency == sweep.band[1]
+        piece.follow(point, point, (NEAR_MARGIN, behind) if is_back else (behind, NEAR_MARGIN))
+        if is_back:
             piece.reverse()
-        if pieces and is_same_orbit(piece.rows[0].orbit, pieces[0].rows[0].orbit):
-            pieces.clear()  # it has gone over the first piece, and beyond where that stopped
+        if pieces and pieces[0].warnings and is_same_orbit(piece.rows[0].orbit, pieces[0].rows[0].orbit):
+            pieces.clear()  # it has gone over the first piece, from beyond where that stopped
         pieces.append(piece)
     return pieces, warnings
 
@@ -87,6 +92,6 @@ def _side_branches(main: list[Piece], sweep: Sweep, warnings: list[str]) -> Iter
         if (point := nudged(aside)) is None:
             warnings.append(f"The branch that leaves the curve at {origin.frequency:.6g} Hz is not found.")
             continue
-        piece.follow(replace(point, is_joined=False), first_row=origin)
+        piece.follow(replace(point, is_joined=False), origin, margins=(0.0, 0.0))
         waiting = [each for each in waiting if not is_same_orbit(each[1].orbit(), piece.rows[-1].orbit)]
         yield piece

@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
+import numpy as np
+
 from asterlite.continuation.arclength import STEPS, arclength_steps
 from asterlite.continuation.arcs import Jump, between, distance
 from asterlite.continuation.bifurcations import BRACKET
@@ -27,7 +29,7 @@ from asterlite.progress import Progress
 MOST_STEPS = 5000
 FEWEST_ROWS = 20  # across the band
 NEAREST_ROWS = 0.1  # of the longest step
-SAME_FREQUENCY, SAME_ENERGY = 1e-3, 1e-2  # relative
+SAME_FREQUENCY, SAME_MOTION = 1e-3, 2e-2  # relative
 RUNAWAY = 1e16  # times the energy at the start
 # Each sample at which friction begins to slide, or a damper to push, leaves a slight corner in the curve.
 CONTROL = replace(STEPS, first=0.02, always_kept=2e-3)
@@ -48,55 +50,74 @@ class Sweep:
         return [Frequency(value, ends=True) for value in self.band] + inside
 
     @cached_property
+    def span(self) -> float:
+        """Of ln ω, as is the `longest_step`."""
+        return math.log(self.band[1] / self.band[0])
+
+    @cached_property
     def longest_step(self) -> float:
-        """Of ln ω."""
-        return min(FREQUENCY_STEP, abs(math.log(self.band[1] / self.band[0])) / FEWEST_ROWS)
+        return min(FREQUENCY_STEP, abs(self.span) / FEWEST_ROWS)
 
     def share(self, frequency: float) -> float:
         """Of the way across the band."""
-        return math.log(frequency / self.band[0]) / math.log(self.band[1] / self.band[0])
+        return math.log(frequency / self.band[0]) / self.span
 
 
 def is_same_orbit(first: Orbit, second: Orbit) -> bool:
-    return (
-        abs(first.omega / second.omega - 1) < SAME_FREQUENCY
-        and abs(first.energy / second.energy - 1) < SAME_ENERGY
-    )
+    """By their fundamentals, since two orbits on either side of a fold may have much the same energy."""
+    if (
+        abs(first.omega / second.omega - 1) > SAME_FREQUENCY
+        or abs(first.energy / second.energy - 1) > SAME_MOTION
+    ):
+        return False
+    one, other = (each.model.shapes @ each.spectrum[:, 1] for each in (first, second))
+    return bool(np.linalg.norm(one - other) < SAME_MOTION * np.linalg.norm(one))
 
 
 class Piece:
-    """It ends where it leaves the band. A side branch also ends where it meets the curve again, at a junction."""
+    """It is followed a little way out of the band, where it has no rows, in case it folds back.
 
-    def __init__(
-        self, problem: OrbitProblem, sweep: Sweep, name: str, junctions: Sequence[Orbit] = ()
-    ) -> None:
-        self.problem, self._sweep, self._name, self._junctions = problem, sweep, name, junctions
+    It ends on any of the `known` orbits, which other pieces have on the edges of the band or at branch points.
+    """
+
+    def __init__(self, problem: OrbitProblem, sweep: Sweep, name: str, known: Sequence[Orbit]) -> None:
+        self.problem, self._sweep, self._name, self._known = problem, sweep, name, list(known)
         self.rows: list[CurveRow] = []
         self.warnings: list[str] = []
         self.branch_points: list[Point] = []
+        self._is_inside = True
         self._trail: list[Point] = []  # from the last row on
         self._missed: list[float] = []
 
-    def follow(self, start: Point, first_row: Point) -> None:
-        progress, last = self._sweep.progress, start
-        self._add(first_row, next((each for each in self._sweep.targets if not each.excess(first_row)), None))
-        steps = arclength_steps(start, ResponseSteering(self.problem, self._sweep.longest_step), CONTROL)
+    @property
+    def edges(self) -> list[Orbit]:
+        """Its orbits at either end of the band."""
+        return [row.orbit for row in self.rows if row.frequency in self._sweep.band]
+
+    def follow(self, start: Point, first_row: Point, margins: tuple[float, float]) -> None:
+        """`margins` are how far it may go, in ln ω, beyond the first end of the band and beyond the second."""
+        sweep, last = self._sweep, start
+        self._add(first_row, next((each for each in sweep.targets if not each.excess(first_row)), None))
+        steps = arclength_steps(start, ResponseSteering(self.problem, sweep.longest_step), CONTROL)
         try:
             for points in islice(with_tori(steps, start), MOST_STEPS):
                 for point in points:
                     if self._ends_between(last, point):
                         return
                     last = point
-                if progress.interrupted:
+                share = sweep.share(last.frequency)
+                beyond = max(-share, share - 1) * abs(sweep.span)
+                if sweep.progress.interrupted or (not self._is_inside and beyond > margins[share > 0.5]):
                     return
-                progress.report(
-                    self._sweep.share(last.frequency), f"{len(self.rows)} rows, {last.frequency:.5g} Hz"
+                sweep.progress.report(
+                    min(max(share, 0.0), 1.0), f"{len(self.rows)} rows, {last.frequency:.5g} Hz"
                 )
                 if last.joules > RUNAWAY * start.joules:
                     raise DeadEnd("its amplitude grows without end, at a resonance that nothing damps.")
             raise DeadEnd(f"it has not left the band in {MOST_STEPS} steps.")
         except DeadEnd as reason:
-            self.warnings.append(f"{self._name} stops at {last.frequency:.6g} Hz: {reason}")
+            if self._is_inside:
+                self.warnings.append(f"{self._name} stops at {last.frequency:.6g} Hz: {reason}")
         finally:
             if self._missed:
                 values = listing(f"{value:g}" for value in self._missed)
@@ -105,8 +126,11 @@ class Piece:
                 )
 
     def reverse(self) -> None:
+        rows = self.rows[::-1]
+        joins = [False, *(row.orbit.is_continuous for row in rows)]
         self.rows = [
-            replace(row, orbit=replace(row.orbit, tangent=-row.orbit.tangent)) for row in self.rows[::-1]
+            replace(row, orbit=replace(row.orbit, tangent=-row.orbit.tangent, is_continuous=is_joined))
+            for row, is_joined in zip(rows, joins, strict=False)
         ]
 
     def _ends_between(self, last: Point, point: Point) -> bool:
@@ -121,13 +145,26 @@ class Piece:
         if point.is_row and not any(each is point for each, _ in found) and self._shows(point):
             found.append((point, None))
         for each, at in found:
-            if not (at or 0 <= self._sweep.share(each.frequency) <= 1):
-                return True
-            self._add(precise_at(self.problem, each, at) if at else each, at)
-            if (at and at.ends) or self._is_junction(each):
-                return True
-        self._trail.append(replace(point, last=None))
+            if at and at.ends:
+                if self._ends_on_edge(precise_at(self.problem, each, at), at):
+                    return True
+            elif 0 <= self._sweep.share(each.frequency) <= 1:
+                self._add(precise_at(self.problem, each, at) if at else each, at)
+                if self._is_junction(each):
+                    return True
+        self._is_inside = 0 < self._sweep.share(point.frequency) < 1
+        self._trail = [*self._trail, replace(point, last=None)] if self._is_inside else []
         return False
+
+    def _ends_on_edge(self, point: Point, edge: Frequency) -> bool:
+        is_known = any(is_same_orbit(point.orbit(), each) for each in [*self._known, *self.edges[:1]])
+        is_entering = not self._trail
+        if not (is_known and is_entering):
+            self._add(point, edge)
+        if not is_entering:
+            self._trail = []
+        # A motion that touches no stop is linear, and has no fold.
+        return is_known or not (is_entering or (point.last and point.last.contact.touches))
 
     def _shows(self, point: Point) -> bool:
         """Whether it is worth a row: steps also follow the turns of high harmonics, which no plot shows."""
@@ -137,17 +174,24 @@ class Piece:
         return bool(point.bifurcation or row.bifurcation) or math.hypot(across, upwards) > NEAREST_ROWS
 
     def _is_junction(self, point: Point) -> bool:
-        if point.bifurcation != BRANCH_POINT or not self._junctions or len(self.rows) < 4:
+        """Whether a side branch is back on the curve that it left."""
+        if (
+            point.bifurcation != BRANCH_POINT
+            or self.rows[0].orbit.bifurcation != BRANCH_POINT
+            or len(self.rows) < 4
+        ):
             return False
-        return is_mirror(point) or any(is_same_orbit(point.orbit(), each) for each in self._junctions)
+        return is_mirror(point) or any(is_same_orbit(point.orbit(), each) for each in self._known)
 
     def _add(self, point: Point, target: Frequency | None) -> None:
         gauges = self._sweep.gauges
         row = curve_row(point, gauges, target.value if target else None)
-        if self.rows and (edge := edge_of_stability(self.rows[-1], [*self._trail, point], row, gauges)):
+        if not self._trail:
+            row = replace(row, orbit=replace(row.orbit, is_continuous=False))
+        elif edge := edge_of_stability(self.rows[-1], [*self._trail, point], row, gauges):
             self.rows.append(edge)
         if point.bifurcation == BRANCH_POINT:
-            self.branch_points.append(point)
+            self.branch_points.append(replace(point, last=None))
         self.rows.append(row)
         self._trail = [replace(point, last=None)]
 

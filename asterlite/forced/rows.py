@@ -77,7 +77,7 @@ def edge_of_stability(
             except Jump:
                 break
         middle = len(trail) // 2
-        row = curve_row(trail[middle], gauges)
+        row = curve_row(replace(trail[middle], bifurcation=FOLD), gauges)  # so marked, its verdict is not refined
         is_beyond = row.verdict.is_stable == after.verdict.is_stable
         trail, rows[is_beyond] = trail[: middle + 1] if is_beyond else trail[middle:], row
     unstable = rows[before.verdict.is_stable]

@@ -17,7 +17,7 @@ from asterlite.periodic.balance.fourier import TURN, Basis, samples, spectrum_of
 from asterlite.periodic.balance.friction import SampledStop
 from asterlite.periodic.balance.modal_model import Contact, ModalModel
 
-SAMPLES_PER_HARMONIC = 48
+SAMPLES_PER_HARMONIC = 24
 FEWEST_SAMPLES = 768
 WARM_UP = 2  # the laps of a contact that never opens, for its friction to become periodic
 
@@ -94,18 +94,17 @@ class Dissipation:
 
     def springs(self, basis: Basis) -> tuple[list[Springs], Floats]:
         """The stiffness of each touch, for a perturbation in `basis`; and the force's derivative by ln ω."""
-        springs, slopes = [], []
+        springs, slopes, at_stops = [], [], self._model.at_stops
         for contact, sampled, places, weights, moves in self.touches:
             shapes, table = _shapes(basis, places * (TURN / self._count))
             shapes *= moves[:, None]
-            changes = sampled.added_changes(shapes)[:, : len(contact.loaded)]
-            block = np.tensordot(contact.weight * weights[:, None] * shapes, changes[..., :-1], (0, 0))
-            rows = contact.loaded.repeat(len(table))
-            felt = np.flatnonzero(self._model.at_stops[rows].any(axis=1))
-            block = block.swapaxes(0, 1).reshape(len(rows), -1)[np.ix_(felt, felt)]
-            directions = np.eye(len(self._model.at_stops))[rows[felt]]
-            springs.append(Springs(directions, table[felt % len(table)], (block,)))
-            slopes.append(changes[..., -1])
+            moving = np.flatnonzero(at_stops[contact.loaded].any(axis=1))
+            changes, slope = sampled.added_changes(shapes, moving)
+            block = (contact.weight * weights[:, None] * shapes).T.dot(changes.reshape(len(shapes), -1))
+            block = np.vstack(np.hsplit(block, len(moving)))
+            directions = np.eye(len(at_stops))[contact.loaded[moving].repeat(len(table))]
+            springs.append(Springs(directions, np.tile(table, (len(moving), 1)), (block,)))
+            slopes.append(slope)
         return springs, self._projected(slopes)
 
     def _projected(self, forces: list[Floats]) -> Floats:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from asterlite.arrays import Booleans, Floats
+from asterlite.arrays import Booleans, Floats, Integers
 from asterlite.periodic.balance.modal_model import Stop
 
 # What a sample's force depends on directly: the position before, its own, and ln ω.
@@ -118,23 +118,27 @@ class SampledStop:
         kept[~slides] = np.eye(2)
         return Derivatives(kept, kept @ pull + self._stop.friction * _outer(direction, pressure), direct)
 
-    def added_changes(self, shapes: Floats) -> Floats:
-        """Of `added_force`, when one component moves by one of the `shapes` (samples, shapes).
+    def added_changes(self, shapes: Floats, components: Integers) -> tuple[Floats, Floats]:
+        """Of these components of `added_force`, when one of them moves by one of the `shapes` (samples, shapes).
 
-        They are (samples, 3, components × shapes + 1), the last being for a unit change of ln ω.
+        They are (samples, components, components × shapes); then (samples, 3) for a unit change of ln ω.
         """
         kept, driven, direct = self.added_derivatives
-        moving = 3 if self._stop.friction else self._stop.law.components
-        inputs = np.zeros((len(shapes), 7, moving * shapes.shape[1] + 1))
-        for component in range(moving):
-            own = slice(component * shapes.shape[1], (component + 1) * shapes.shape[1])
-            inputs[1:, BEFORE.start + component, own] = shapes[:-1]
-            inputs[:, NOW.start + component, own] = shapes
-        inputs[:, SPEED, -1] = 1.0
-        changes = direct @ inputs
-        if self._stop.friction:
-            changes += self.tangents.swapaxes(1, 2) @ _recurrence(kept, driven @ inputs)
-        return changes
+        both, count = np.stack([_before(shapes), shapes], axis=1), len(shapes)
+        pairs = np.add.outer(components, [BEFORE.start, NOW.start])
+
+        def applied(derivatives: Floats) -> Floats:
+            return (derivatives[..., pairs].reshape(count, -1, 2) @ both).reshape(*derivatives.shape[:2], -1)
+
+        changes, slope = applied(direct[:, components]), direct[..., SPEED]
+        sliding = np.flatnonzero(self.tangents[..., components].any(axis=(0, 2)))
+        if self._stop.friction and len(sliding):
+            sources = np.dstack([applied(driven[:, sliding]), driven[:, sliding, SPEED]])
+            friction = _recurrence(kept[:, sliding][..., sliding], sources)
+            axes = self.tangents[:, sliding].swapaxes(1, 2)
+            changes += axes[:, components] @ friction[..., :-1]
+            slope = slope + (axes @ friction[..., -1:])[..., 0]
+        return changes, slope
 
 
 def _before(values: Floats) -> Floats:
@@ -161,8 +165,9 @@ def _return_mapped(pulls: Floats, limits: Floats) -> Floats:
 
 def _recurrence(kept: Floats, driven: Floats) -> Floats:
     """s[p] = kept[p]·s[p − 1] + driven[p], which is a triangular system of narrow band."""
-    band = np.zeros((4, 2 * len(kept)))
-    for row, column in np.ndindex(2, 2):
-        band[2 + row - column, column:-2:2] = -kept[1:, row, column]
-    solved, _ = lapack.dtbtrs(band, driven.reshape(2 * len(kept), -1), uplo="L", diag="U")
+    count, size, _ = kept.shape
+    band = np.zeros((2 * size, size * count))
+    for row, column in np.ndindex(size, size):
+        band[size + row - column, column:-size:size] = -kept[1:, row, column]
+    solved, _ = lapack.dtbtrs(band, driven.reshape(size * count, -1), uplo="L", diag="U")
     return solved.reshape(driven.shape)

@@ -187,7 +187,11 @@ class ModalModel:
 
     @cached_property
     def dissipating(self) -> list[Contact]:
-        return [each for each in self.contacts if self.stops[each.number].dissipates]
+        return [
+            each
+            for each in self.contacts
+            if self.stops[each.number].dissipates and self.at_stops[each.loaded].any()
+        ]
 
     @cached_property
     def in_space(self) -> list[Floats]:

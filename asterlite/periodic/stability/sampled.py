@@ -15,7 +15,8 @@ from asterlite.periodic.balance.friction import BEFORE, NOW
 from asterlite.periodic.stability.propagators import chained, damped_propagators
 from asterlite.periodic.stability.variations import BATCH, Variations
 
-ELASTIC_SAMPLES = 0.4  # of those that dampers and friction need: elastic stops are of second order
+# Times the samples of harmonic balance. Here dampers and friction are of first order, and elastic stops of second.
+DISSIPATING, ELASTIC = 2.0, 0.8
 ANCHOR = 1e-9  # a multiplier this near 1 only shifts the place at which a contact is stuck for good
 
 
@@ -25,7 +26,7 @@ class SampledVariations(Variations):
         model, basis = self.orbit.model, self.orbit.basis
         matrix = self._lap(
             sample_count(
-                basis.harmonics, max(fineness, 0.5) * (1.0 if model.dissipating else ELASTIC_SAMPLES)
+                basis.harmonics, max(fineness, 0.5) * (DISSIPATING if model.dissipating else ELASTIC)
             )
         )
         if not np.isfinite(matrix).all():

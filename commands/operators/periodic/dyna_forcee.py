@@ -175,6 +175,6 @@ def _orbit_columns(curve: Curve) -> dict[str, Any]:
         "STABILITE": ["STABLE" if row.verdict.is_stable else "INSTABLE" for row in curve.rows],
         "MULT_MAX": [row.verdict.largest for row in curve.rows],
         "TYPE_BIFURCATION": [BIFURCATION_TYPES.get(orbit.bifurcation, "AUCUNE") for orbit in orbits],
-        "CONTINU": ["OUI" if rank and orbit.is_continuous else "NON" for rank, orbit in enumerate(orbits)],
+        "CONTINU": ["OUI" if orbit.is_continuous else "NON" for orbit in orbits],
         "NB_COEF_FOURIER": [2 * orbit.basis.harmonics + 1 for orbit in orbits],
     }
