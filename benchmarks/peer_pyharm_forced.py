@@ -31,7 +31,7 @@ def solve():
                 "stop": at_stop | {"type": "PenaltyBilateralGap", "g": 1.0, "k": case["stop"]},
                 "force": at_stop | {"type": "CosinusForcing", "amp": case["force"]},
             },
-            "analysis": {"curve": study | case["options"] | {"verbose": False}},
+            "analysis": {"curve": study | {"verbose": False}},
         }
     )
     start = time.process_time()

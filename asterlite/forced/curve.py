@@ -1,7 +1,9 @@
 """The curve of a forced response: its periodic orbits across a band of frequencies, through every fold."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,13 +14,16 @@ from asterlite.forced.method import HarmonicMethod
 from asterlite.forced.piece import Piece, Sweep, is_same_orbit
 from asterlite.forced.rows import CurveRow
 from asterlite.forced.start import first_orbit
+from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.balance.modal_model import StructureWithStops
+from asterlite.periodic.balance.orbit import Orbit
 from asterlite.periodic.modes.restart import nudged, turned_aside
 from asterlite.progress import long_solve
 
 # How far the curve is followed out of the band, in ln ω: on the side that it started from, if nothing else
 # has crossed the band; and otherwise.
 FAR_MARGIN, NEAR_MARGIN = 0.5, 0.02
+FIRST_STEPS = 0.02, 0.005, 0.001  # along a side branch: near its branch point, friction makes it ragged
 
 
 @dataclass(frozen=True)
@@ -84,14 +89,21 @@ def _main_pieces(
 def _side_branches(main: list[Piece], sweep: Sweep, warnings: list[str]) -> Iterator[Piece]:
     """Each is followed one way, since the other way gives its mirror image."""
     waiting = [(piece.problem, point) for piece in main for point in piece.branch_points]
-    junctions = [point.orbit() for _, point in waiting]
+    junctions = [point for _, point in waiting]
     while waiting and not sweep.progress.interrupted:
         problem, origin = waiting.pop(0)
-        piece = Piece(problem, sweep, f"The branch from {origin.frequency:.6g} Hz", junctions)
-        aside = turned_aside(problem, origin.orbit(), origin)
-        if (point := nudged(aside)) is None:
+        if (point := nudged(turned_aside(problem, origin.orbit(), origin), FIRST_STEPS)) is None:
             warnings.append(f"The branch that leaves the curve at {origin.frequency:.6g} Hz is not found.")
             continue
+        piece = Piece(
+            problem, sweep, f"The branch from {origin.frequency:.6g} Hz", [each.orbit() for each in junctions]
+        )
         piece.follow(replace(point, is_joined=False), origin, margins=(0.0, 0.0))
-        waiting = [each for each in waiting if not is_same_orbit(each[1].orbit(), piece.rows[-1].orbit)]
+        if piece.has_rejoined:
+            piece.close_on(end := min(junctions, key=partial(_apart, piece.rows[-1].orbit)))
+            waiting = [each for each in waiting if each[1] is not end]
         yield piece
+
+
+def _apart(orbit: Orbit, point: Point) -> float:
+    return math.hypot(math.log(point.omega / orbit.omega), math.log(point.joules / orbit.energy) / 10)

@@ -17,4 +17,5 @@ class HarmonicMethod(Discretisation):
 
     def balance(self, model: ModalModel, basis: Basis) -> ForcedBalance:
         # A step round the corner at which a new impact begins is short, and its start must be more precise.
-        return ForcedBalance(model, basis, Newton(min(self.precision / 100, 1e-6), share_of_step=1e-5))
+        share = 1e-3 if model.dissipating else 1e-5
+        return ForcedBalance(model, basis, Newton(min(self.precision / 20, 1e-6), share_of_step=share))

@@ -22,7 +22,6 @@ from asterlite.periodic.balance.orbit import Orbit
 from asterlite.periodic.modes.harmonics import precise_at
 from asterlite.periodic.modes.problem import OrbitProblem
 from asterlite.periodic.modes.targets import Frequency
-from asterlite.periodic.stability.bifurcations import is_mirror
 from asterlite.periodic.stability.tori import with_tori
 from asterlite.progress import Progress
 
@@ -30,9 +29,10 @@ MOST_STEPS = 5000
 FEWEST_ROWS = 20  # across the band
 NEAREST_ROWS = 0.1  # of the longest step
 SAME_FREQUENCY, SAME_MOTION = 1e-3, 2e-2  # relative
+VANISHED = 0.05  # of a value at the point before
 RUNAWAY = 1e16  # times the energy at the start
 # Each sample at which friction begins to slide, or a damper to push, leaves a slight corner in the curve.
-CONTROL = replace(STEPS, first=0.02, always_kept=2e-3)
+CONTROL = replace(STEPS, first=0.02, always_kept=0.01)
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class Piece:
         self.rows: list[CurveRow] = []
         self.warnings: list[str] = []
         self.branch_points: list[Point] = []
-        self._is_inside = True
+        self.has_rejoined, self._is_inside = False, True
         self._trail: list[Point] = []  # from the last row on
         self._missed: list[float] = []
 
@@ -102,7 +102,8 @@ class Piece:
         try:
             for points in islice(with_tori(steps, start), MOST_STEPS):
                 for point in points:
-                    if self._ends_between(last, point):
+                    self.has_rejoined = self._has_rejoined(last, point)
+                    if self.has_rejoined or self._ends_between(last, point):
                         return
                     last = point
                 share = sweep.share(last.frequency)
@@ -150,8 +151,6 @@ class Piece:
                     return True
             elif 0 <= self._sweep.share(each.frequency) <= 1:
                 self._add(precise_at(self.problem, each, at) if at else each, at)
-                if self._is_junction(each):
-                    return True
         self._is_inside = 0 < self._sweep.share(point.frequency) < 1
         self._trail = [*self._trail, replace(point, last=None)] if self._is_inside else []
         return False
@@ -164,7 +163,7 @@ class Piece:
         if not is_entering:
             self._trail = []
         # A motion that touches no stop is linear, and has no fold.
-        return is_known or not (is_entering or (point.last and point.last.contact.touches))
+        return is_known or (point.is_linear and not is_entering)
 
     def _shows(self, point: Point) -> bool:
         """Whether it is worth a row: steps also follow the turns of high harmonics, which no plot shows."""
@@ -173,15 +172,23 @@ class Piece:
         upwards = math.log(point.joules / row.energy) / MOTION_STEP
         return bool(point.bifurcation or row.bifurcation) or math.hypot(across, upwards) > NEAREST_ROWS
 
-    def _is_junction(self, point: Point) -> bool:
-        """Whether a side branch is back on the curve that it left."""
-        if (
-            point.bifurcation != BRANCH_POINT
-            or self.rows[0].orbit.bifurcation != BRANCH_POINT
-            or len(self.rows) < 4
-        ):
+    def _has_rejoined(self, last: Point, point: Point) -> bool:
+        """Whether a side branch is back on the curve that it left, at `point` or just before."""
+        if self.rows[0].orbit.bifurcation != BRANCH_POINT or len(self.rows) < 3:
             return False
-        return is_mirror(point) or any(is_same_orbit(point.orbit(), each) for each in self._known)
+        if point.bifurcation == BRANCH_POINT and any(
+            is_same_orbit(point.orbit(), each) for each in self._known
+        ):
+            return True
+        if self.rows[0].orbit.broken:  # the even harmonics, which it has gained, vanish or change sign
+            before, after = (
+                each.equations.model.at_stops @ each.orbit().spectrum[:, :3:2] for each in (last, point)
+            )
+            return bool(np.vdot(before, after).real < VANISHED * np.vdot(before, before).real)
+        return False
+
+    def close_on(self, junction: Point) -> None:
+        self.rows.append(curve_row(junction, self._sweep.gauges))
 
     def _add(self, point: Point, target: Frequency | None) -> None:
         gauges = self._sweep.gauges

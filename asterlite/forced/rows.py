@@ -1,8 +1,7 @@
 """A row of a response curve: an orbit, with its forces and its stability."""
 
+import math
 from dataclasses import dataclass, replace
-
-import numpy as np
 
 from asterlite.continuation.arcs import Jump, between, distance
 from asterlite.continuation.bifurcations import BRACKET
@@ -13,9 +12,11 @@ from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.balance.forced import ForcedBalance
 from asterlite.periodic.balance.orbit import Orbit
 from asterlite.periodic.modes.harmonics import estimate_error
-from asterlite.periodic.stability.verdict import Verdict, verdict
+from asterlite.periodic.stability.verdict import Better, Verdict, linear_verdict, verdict
 
 STABLE_WITHIN = 1e-6  # by how much the multipliers of a stable orbit may exceed 1 in modulus
+# The multipliers change by a few times as much as the stops' forces do, and seldom by over a hundred.
+SENSITIVITY = 500.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,18 +30,18 @@ def curve_row(point: Point, gauges: Gauges, frequency: float | None = None) -> C
     assert isinstance(balance, ForcedBalance)
     estimate_error(point)
     orbit = point.orbit()
-    if point.last and not point.last.contact.touches:  # it is linear, and so exact
-        force, wear, judged = 0.0, 0.0, verdict(replace(orbit, error=0.0), STABLE_WITHIN)
+    if point.is_linear:
+        force, wear, judged = 0.0, 0.0, linear_verdict(orbit, STABLE_WITHIN)
     else:
-        q, square, _ = balance.refinement(point)
-        better = replace(
-            orbit, basis=balance.finer, coefficients=q, omega=np.sqrt(square * balance.model.shift)
+        q, square, _, force_change = balance.refinement(point)
+        finer = replace(
+            orbit, basis=balance.finer, coefficients=q, omega=math.sqrt(square * balance.model.shift)
         )
+        judged = verdict(orbit, STABLE_WITHIN, better=Better(finer, SENSITIVITY * force_change))
         force, wear = (
             orbit.largest_force(),
             wear_power(orbit.model, orbit.basis, orbit.coefficients, orbit.omega),
         )
-        judged = verdict(orbit, STABLE_WITHIN, better=better)
     peaks, rms = gauges.read(orbit)
     return CurveRow(
         frequency=frequency or point.frequency,
@@ -77,7 +78,9 @@ def edge_of_stability(
             except Jump:
                 break
         middle = len(trail) // 2
-        row = curve_row(replace(trail[middle], bifurcation=FOLD), gauges)  # so marked, its verdict is not refined
+        row = curve_row(
+            replace(trail[middle], bifurcation=FOLD), gauges
+        )  # so marked, its verdict is not refined
         is_beyond = row.verdict.is_stable == after.verdict.is_stable
         trail, rows[is_beyond] = trail[: middle + 1] if is_beyond else trail[middle:], row
     unstable = rows[before.verdict.is_stable]

@@ -27,7 +27,7 @@ class ResponseSteering(ContactSteering):
         motion = start.equations.length(end.unknowns - start.unknowns, start.unknowns)
         low, high = sorted((math.log(start.omega), math.log(end.omega)))
         longest = self.longest
-        if not all(each.last and each.last.contact.touches for each in (start, end)):
+        if start.is_linear or end.is_linear:
             longest = min(longest, POLE_STEP * _nearest_pole(start.equations.model, low, high))
         return max(motion / MOTION_STEP, (high - low) / longest)
 

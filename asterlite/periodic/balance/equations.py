@@ -102,6 +102,11 @@ class Point(Solution):
         return self.equations.q(self.unknowns)
 
     @property
+    def is_linear(self) -> bool:
+        """Whether it is known to touch no stop."""
+        return self.is_free or (self.last is not None and not self.last.contact.touches)
+
+    @property
     def omega(self) -> float:
         return math.sqrt(self.unknowns.item(self.equations.count) * self.equations.model.shift)
 

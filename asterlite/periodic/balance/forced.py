@@ -24,7 +24,7 @@ from asterlite.periodic.balance.modal_model import ModalModel
 from asterlite.periodic.balance.true_contact import SAFETY, SPARE_DIGITS
 from asterlite.periodic.balance.viscous import ViscousBalance
 
-TAIL, SHORTEST_TAIL = 3, 16  # the error is summed up to this many times the last harmonic, and this many more
+TAIL, SHORTEST_TAIL = 2, 16  # the error is summed up to this many times the last harmonic, and this many more
 FEEDBACK = 0.5, 4.0  # the bounds of the factor by which contact changes the omitted motion
 # At a fold the motion at a given frequency has no finite error. Where the motion changes this many times
 # faster than the frequency, the error is in effect the distance to the exact curve.
@@ -35,10 +35,11 @@ class ForcedContact(LinearisedContact):
     """The elastic forces are integrated exactly. Those of damping and friction are added, from samples."""
 
     def __init__(
-        self, model: ModalModel, basis: Basis, q: Floats, omega: float, digits: float, warm_up: int = WARM_UP
+        self, model: ModalModel, basis: Basis, q: Floats, omega: float, digits: float, is_finer: bool = False
     ) -> None:
-        x = model.at_stops.dot(q)
-        self._basis, self.arcs = basis, contact_arcs(model, basis, x)
+        """`is_finer` if it checks an orbit of half as many harmonics, beside which the others are small."""
+        x, warm_up = model.at_stops.dot(q), WARM_UP * (3 if is_finer else 1)
+        self._basis, self.arcs = basis, contact_arcs(model, basis, x, is_rough=is_finer)
         self._points = ContactPoints(self.arcs, basis, x, basis.harmonics, digits)
         self.elastic_force, self.potential = self._points.force(), self._points.potential
         self.touches = bool(self.arcs or model.preload)
@@ -66,6 +67,7 @@ class Refinement(NamedTuple):
     q: Floats  # on the balance's `finer` basis
     square: float  # Ω
     errors: Floats  # for each harmonic, that due to it and to all those above it
+    force_change: float  # relative: what the omitted motion does to the stops' forces
 
 
 class LinearisedResponse(LinearisedBalance):
@@ -84,6 +86,13 @@ class LinearisedResponse(LinearisedBalance):
         self.matrix = bordered(dynamic, at_stops, stiffness, Borders(column, row[None, :-1], row[None, -1:]))
         return self.matrix.factorise()
 
+    def tangent(self) -> Floats:
+        return self._tangent
+
+    @cached_property
+    def _tangent(self) -> Floats:
+        return super().tangent()
+
     @cached_property
     def refinement(self) -> Refinement:
         """The omitted harmonics respond to the contact's forces, and so change those on the kept ones."""
@@ -92,7 +101,7 @@ class LinearisedResponse(LinearisedBalance):
         q = np.zeros((len(model.mass), finer.size))
         q[:, kept], square = balance.q(unknowns), unknowns.item(balance.count)
         if not self.contact.touches:
-            return Refinement(q, square, np.zeros(1))
+            return Refinement(q, square, np.zeros(1), 0.0)
         receptance = balance.dynamic_stiffness(unknowns, finer).inverse(balance.kept_pairs)
 
         def omitted_motion(force: Floats) -> Floats:
@@ -119,7 +128,10 @@ class LinearisedResponse(LinearisedBalance):
         squares = np.bincount(finer.orders, model.mass.dot(tail * tail))[::-1].cumsum()[::-1]
         error = (squares[0] + model.mass.dot(moved * moved).sum()) / model.mass.dot(q * q).sum()
         errors = SAFETY * np.sqrt(error * (squares + 1e-300) / (squares[0] + 1e-300))
-        return Refinement(q, square + corrected[-1], errors)
+        force_change = multiple * math.sqrt(
+            np.vdot(change, change) / (np.vdot(first_force, first_force) + 1e-300)
+        )
+        return Refinement(q, square + corrected[-1], errors, force_change)
 
 
 class ForcedBalance(ViscousBalance):
@@ -129,7 +141,7 @@ class ForcedBalance(ViscousBalance):
         super().__init__(model, basis, newton)
         assert model.load is not None
         self._load, self._least_scale = model.load, 1e-300  # a resonance matters even far below the gap
-        self._digits = SPARE_DIGITS - math.log10(newton.tolerance / 100)
+        self._digits = 2 * SPARE_DIGITS - math.log10(newton.tolerance)  # short steps have a tighter tolerance
         self._steady_load = None if self._load.powers.any() else self._on_terms(self._load.at(1.0))
 
     def omega(self, unknowns: Floats) -> float:
@@ -205,6 +217,8 @@ class ForcedBalance(ViscousBalance):
         if rank == 0 and hasattr(point.last, "matrix"):  # by Cramer's rule, from the matrix at hand
             (negatives, size), rate = point.last.matrix.parity(), point.last.tangent()[-1]
             return Signature(negatives ^ int(rate < 0), size + math.log(abs(rate) + 1e-300))
+        if not contact.touches:  # a damped linear structure has no bifurcation
+            return Signature(0, 0.0)
         basis = self.perturbations[rank]
         none = np.empty((0, len(self.inertia) * basis.size))
         dynamic, borders = self.dynamic_stiffness(unknowns, basis), Borders(none, none, np.empty((0, 0)))
@@ -229,7 +243,9 @@ class ForcedBalance(ViscousBalance):
         return np.tile(self.finer.orders <= self.basis.harmonics, (len(self.inertia), 1))
 
     def finer_force(self, q: Floats, unknowns: Floats) -> Floats:
-        return ForcedContact(self.model, self.finer, q, self.omega(unknowns), self._digits, 3 * WARM_UP).force
+        return ForcedContact(
+            self.model, self.finer, q, self.omega(unknowns), self._digits - 2 * SPARE_DIGITS, is_finer=True
+        ).force
 
     def refinement(self, point: Point) -> Refinement:
         if not isinstance(last := point.last, LinearisedResponse):  # a bifurcation, which is interpolated

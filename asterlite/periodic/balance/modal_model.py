@@ -223,6 +223,24 @@ class ModalModel:
         return np.diag(self.damping) if self.damping.ndim == 1 else self.damping
 
     @cached_property
+    def poles(self) -> Complexes:
+        """The finite ones of the damped oscillators and of the unfelt modes, without stops: the slowest first."""
+        unit, zero = np.eye(len(self.mass)), np.zeros((len(self.mass),) * 2)
+        rates = np.block([[zero, unit], [-np.diag(self.stiffness), -self.damping_matrix]])
+        own = linalg.eigvals(rates, linalg.block_diag(unit, np.diag(self.mass)))
+        poles = np.append(self.omega * own[abs(own) < 1e8], self.unfelt_poles)
+        poles = (
+            np.minimum(poles.real, 0.0) + 1j * poles.imag
+        )  # a passive structure gains energy by rounding alone
+        return poles[np.argsort(-poles.real)]
+
+    @cached_property
+    def unfelt_poles(self) -> Complexes:
+        """As (2, unfelt modes)."""
+        ratios = np.broadcast_to(self.unfelt_ratios, self.unfelt.shape)
+        return (np.array([[1], [-1]]) * np.sqrt(ratios**2 - 1 + 0j) - ratios) * self.unfelt
+
+    @cached_property
     def is_symmetric(self) -> bool:
         return all(contact.law.is_symmetric for contact in self.contacts)
 

@@ -84,9 +84,9 @@ def turned_aside(problem: OrbitProblem, orbit: Orbit, origin: Point) -> Point:
     return wider.equations.point(wider.unknowns, tangent)
 
 
-def nudged(point: Point) -> Point | None:
+def nudged(point: Point, steps: tuple[float, ...] = NUDGES) -> Point | None:
     """A solved point a little way along the tangent."""
-    for step in NUDGES:
+    for step in steps:
         guess = point.unknowns + step * point.tangent
         if found := corrected(point.equations, guess, on_plane(point.normal, guess), reach=0.3):
             return found

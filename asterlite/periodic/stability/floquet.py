@@ -3,7 +3,6 @@
 import numpy as np
 
 from asterlite.arrays import Complexes
-from asterlite.periodic.balance.fourier import TURN
 from asterlite.periodic.balance.orbit import Orbit
 from asterlite.periodic.stability.sampled import SampledVariations
 from asterlite.periodic.stability.variations import Variations
@@ -39,8 +38,6 @@ def multipliers(
     """
     model, highest = orbit.model, highest or highest_resolved(orbit)
     values, trivial = variations(orbit, highest).multipliers(newmark_steps)
-    ratios = np.broadcast_to(model.unfelt_ratios, model.unfelt.shape)
-    roots = np.array([[1], [-1]]) * np.sqrt(ratios**2 - 1 + 0j) - ratios
-    unfelt = np.exp(TURN * roots * model.unfelt / orbit.omega)[:, model.unfelt <= highest]
+    unfelt = np.exp(model.unfelt_poles[:, model.unfelt <= highest] / orbit.frequency)
     found = np.append(values, unfelt)
     return found[np.argsort(-abs(found), kind="stable")], trivial

@@ -66,7 +66,7 @@ def with_tori(steps: Iterator[list[Point]], start: Point) -> Iterator[list[Point
 def _may_have_tori(point: Point) -> bool:
     """Without damping it takes two modes besides the orbit's own. With it, the pair of one stays inside."""
     model = point.equations.model
-    return not point.is_free and len(model.mass) > (2 if model.damping is None else 1)
+    return not point.is_linear and len(model.mass) > (2 if model.damping is None else 1)
 
 
 def _located(start: _Judged, end: _Judged) -> list[Point]:

@@ -6,6 +6,7 @@ as long as the change could alter the verdict.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +22,6 @@ from asterlite.periodic.stability.floquet import highest_resolved, multipliers
 MOST_HARMONICS, LARGEST_MATRIX = 3200, 1600
 ROUNDING = 1e-9
 SAME_ORBIT = 0.1  # a solution further than this from its guess, relatively, is another orbit
-PLAINLY_UNSTABLE = 4.0  # a multiplier of a forced orbit that is not worth checking
 SAFETY = 2.0  # the error is taken as this many times the last change
 
 
@@ -54,26 +54,32 @@ class Verdict:
         return not may_leave.any()
 
 
+class Better(NamedTuple):
+    """What is already known of the same orbit with more harmonics."""
+
+    orbit: Orbit
+    doubt: float  # a generous bound on the relative change of the multipliers
+
+
 def verdict(
     orbit: Orbit,
     tolerance: float,
     newmark_steps: int | None = None,
     may_refine: bool = True,
-    better: Orbit | None = None,
+    better: Better | None = None,
 ) -> Verdict:
     """By matrix exponentials; or by Newmark's scheme, whose errors are then measured against them.
 
     If it `may_refine`, Newmark's multipliers give way to the others where their errors matter.
-    `better` is the same orbit with more harmonics, if it is at hand.
     """
     highest = highest_resolved(orbit)
     values, trivial = multipliers(orbit, None, highest)
     is_linear = orbit.error == 0 or not orbit.model.contacts
     errors = np.full(len(values), 0.0 if is_linear else np.inf)
-    if better and abs(values[0]) > PLAINLY_UNSTABLE:
-        errors = abs(values) / 2
+    if better:
+        errors = np.maximum(abs(values), 1.0) * (better.doubt / (1 + better.doubt))
     found = Verdict(values, errors, trivial, tolerance, orbit.model.damping is not None)
-    while not found.is_sure and (finer := better or _with_more_harmonics(orbit, highest)):
+    while not found.is_sure and (finer := better.orbit if better else _with_more_harmonics(orbit, highest)):
         orbit, values, better = orbit if better else finer, multipliers(finer, None, highest)[0], None
         found = replace(found, multipliers=values, errors=SAFETY * _changes(values, found.multipliers)[0])
         if orbit.bifurcation:  # it is on the edge, however many harmonics it has
@@ -85,6 +91,12 @@ def verdict(
     stepped = replace(found, multipliers=values, errors=changes + found.errors[matches])
     is_close = stepped.is_sure and abs(stepped.largest / found.largest - 1) <= tolerance
     return stepped if is_close or not may_refine else found
+
+
+def linear_verdict(orbit: Orbit, tolerance: float) -> Verdict:
+    """Of a forced motion that touches no stop."""
+    values = np.exp(orbit.model.poles / orbit.frequency)
+    return Verdict(values, np.zeros(len(values)), 0, tolerance, is_damped=True)
 
 
 def _changes(values: Complexes, others: Complexes) -> tuple[Floats, np.ndarray]:
