@@ -68,7 +68,7 @@ class Case:
         return seconds(lambda: self.rows(precision), 9, time.process_time)
 
     def matrices(self, modes):
-        """K, M and C; or those of a few modes, on coordinates of which the first is the motion at the stop."""
+        """K, M and C; or those of a few modes, whose first coordinate is then the motion at the stop."""
         pencil = self.model.pencil
         squares, shapes = linalg.eigh(pencil.stiffness.toarray(), pencil.mass.toarray())
         change = np.linalg.inv(np.vstack([shapes[self.dof, :modes], np.eye(modes)[1:]]) if modes else shapes)
@@ -136,9 +136,20 @@ def figures():
     # pyHarm has the cheapest settings that were found to give each error.
     yield beside("Oscillator", oscillator(), 1e-4, "pyHarm", 0.1, harmonics=15, samples=512, step=0.1)
     yield beside("Oscillator", oscillator(), 2e-6, "pyHarm", 0.1, harmonics=63, samples=4096, step=0.1)
-    settings = {"harmonics": 7, "samples": 128, "step": 0.125}
-    yield beside("Tube, 20 elements", tube(20), 3e-3, "pyHarm", 1 / 200, rounds=1, runs=1, **settings)
-    yield beside("Tube, 20 elements", tube(20), 3e-3, "pyHarm on 5 modes", modes=5, **settings)
+    settings = {"harmonics": 23, "samples": 512}
+    yield beside(
+        "Tube, 20 elements", tube(20), 1e-4, "pyHarm", 1 / 200, rounds=1, runs=1, step=0.9, **settings
+    )
+    yield beside(
+        "Tube, 20 elements",
+        tube(20),
+        3e-3,
+        "pyHarm on 5 modes",
+        modes=5,
+        harmonics=7,
+        samples=128,
+        step=0.125,
+    )
     coarse, fine = tube(100), tube(1000)
     theirs, ours = np.median([(coarse.seconds(1e-4), fine.seconds(1e-4)) for _ in range(3)], axis=0)
     yield Figure(

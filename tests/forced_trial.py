@@ -27,7 +27,7 @@ def forced(model, damping, force, power=0):
 
 
 def with_losses(model, tangents, **losses):
-    """`tangents` holds, for each stop, the unknown along each of its tangents; or None where there is none."""
+    """`tangents` holds, for each stop, the unknown along each of its tangents; or None if there is none."""
     unit = np.vstack([np.eye(model.pencil.size), np.zeros(model.pencil.size)])
     rows = [sparse.csr_array(unit[[-1 if at is None else at for at in each]]) for each in tangents]
     stops = (replace(stop, tangents=own, **losses) for stop, own in zip(model.stops, rows, strict=True))

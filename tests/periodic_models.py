@@ -200,6 +200,15 @@ def chain_study(masses=(1.0,), springs=(10.0,), components="DX", supports="CHARG
     return matrices | {"ETAT_INIT": _F(MODE_LINE=modes, NUME_ORDRE=1)}
 
 
+def assembled(study, **load):
+    stiffness = study["MATR_RIGI"]
+    charge = AFFE_CHAR_MECA(MODELE=stiffness.model, **load)
+    parts = CALC_VECT_ELEM(
+        OPTION="CHAR_MECA", CHARGE=charge, CARA_ELEM=stiffness.properties, CHAM_MATER=stiffness.materials
+    )
+    return ASSE_VECTEUR(VECT_ELEM=parts, NUME_DDL=stiffness.numbering)
+
+
 def wall(**changes):
     return _F(
         **{"GROUP_NO": "P1", "OBSTACLE": "PLAN", "NOM_CMP": "DX", "JEU": 0.01, "RIGI_NOR": 50.0} | changes

@@ -1,6 +1,7 @@
-"""A forced structure with damped, rubbing stops, integrated in time to judge DYNA_FORCEE. It shares no code with it.
+"""A forced structure with damped, rubbing stops, integrated in time to judge DYNA_FORCEE.
 
-Verlet's scheme, with very short steps. Friction is a vector in space, kept in the plane of contact.
+It shares no code with it. Verlet's scheme, with very short steps. Friction is a vector in space, kept in
+the plane of contact.
 """
 
 from typing import NamedTuple

@@ -17,8 +17,8 @@ def curve_warnings(
     if coarse := [row.orbit for row in rows if row.orbit.error > precision]:
         worst = max(coarse, key=lambda orbit: orbit.error)
         warnings.append(
-            f"{setting('precision')}={precision:g} is not met on {len(coarse)} of {len(rows)} rows. The worst, at "
-            f"{worst.frequency:.6g} Hz, has an estimated error of {worst.error:.1e} with "
+            f"{setting('precision')}={precision:g} is not met on {len(coarse)} of {len(rows)} rows. "
+            f"The worst, at {worst.frequency:.6g} Hz, has an estimated error of {worst.error:.1e} with "
             f"{worst.basis.harmonics} harmonics."
         )
     if doubtful := [n for n, row in enumerate(rows, 1) if not (row.verdict.is_sure or row.orbit.bifurcation)]:

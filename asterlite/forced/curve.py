@@ -41,8 +41,8 @@ def response_curve(
 ) -> Curve:
     """Follow the periodic response to the structure's `load`, from the first frequency of `band`.
 
-    The curve gains a row at each passage through a `wanted` frequency. If it fails part-way, its rows are kept,
-    and a warning says where and why.
+    The curve gains a row at each passage through a `wanted` frequency. If it fails part-way, its rows are
+    kept, and a warning says where and why.
     """
     # An iteration that diverges is told by its result.
     with long_solve() as progress, np.errstate(over="ignore", invalid="ignore", divide="ignore"):
@@ -80,7 +80,7 @@ def _main_pieces(
         piece.follow(point, point, (NEAR_MARGIN, behind) if is_back else (behind, NEAR_MARGIN))
         if is_back:
             piece.reverse()
-        if pieces and pieces[0].warnings and is_same_orbit(piece.rows[0].orbit, pieces[0].rows[0].orbit):
+        if pieces and pieces[0].dead_end and is_same_orbit(piece.rows[0].orbit, pieces[0].rows[0].orbit):
             pieces.clear()  # it has gone over the first piece, from beyond where that stopped
         pieces.append(piece)
     return pieces, warnings

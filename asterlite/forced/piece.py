@@ -77,13 +77,13 @@ def is_same_orbit(first: Orbit, second: Orbit) -> bool:
 class Piece:
     """It is followed a little way out of the band, where it has no rows, in case it folds back.
 
-    It ends on any of the `known` orbits, which other pieces have on the edges of the band or at branch points.
+    It ends on any of the `known` orbits, which other pieces have at the band's ends or at branch points.
     """
 
     def __init__(self, problem: OrbitProblem, sweep: Sweep, name: str, known: Sequence[Orbit]) -> None:
         self.problem, self._sweep, self._name, self._known = problem, sweep, name, list(known)
         self.rows: list[CurveRow] = []
-        self.warnings: list[str] = []
+        self.dead_end = ""  # why it stops short, if it does
         self.branch_points: list[Point] = []
         self.has_rejoined, self._is_inside = False, True
         self._trail: list[Point] = []  # from the last row on
@@ -94,10 +94,17 @@ class Piece:
         """Its orbits at either end of the band."""
         return [row.orbit for row in self.rows if row.frequency in self._sweep.band]
 
+    @property
+    def warnings(self) -> list[str]:
+        values = listing(f"{value:g}" for value in self._missed)
+        missed = f"{self._name} passes {values} Hz, but no orbit is found there for a row."
+        return [self.dead_end] * bool(self.dead_end) + [missed] * bool(self._missed)
+
     def follow(self, start: Point, first_row: Point, margins: tuple[float, float]) -> None:
-        """`margins` are how far it may go, in ln ω, beyond the first end of the band and beyond the second."""
+        """`margins` are how far it may go, in ln ω, beyond the first end of the band and the second."""
         sweep, last = self._sweep, start
         self._add(first_row, next((each for each in sweep.targets if not each.excess(first_row)), None))
+        self._bridge(first_row, start)
         steps = arclength_steps(start, ResponseSteering(self.problem, sweep.longest_step), CONTROL)
         try:
             for points in islice(with_tori(steps, start), MOST_STEPS):
@@ -118,13 +125,7 @@ class Piece:
             raise DeadEnd(f"it has not left the band in {MOST_STEPS} steps.")
         except DeadEnd as reason:
             if self._is_inside:
-                self.warnings.append(f"{self._name} stops at {last.frequency:.6g} Hz: {reason}")
-        finally:
-            if self._missed:
-                values = listing(f"{value:g}" for value in self._missed)
-                self.warnings.append(
-                    f"{self._name} passes {values} Hz, but no orbit is found there for a row."
-                )
+                self.dead_end = f"{self._name} stops at {last.frequency:.6g} Hz: {reason}"
 
     def reverse(self) -> None:
         rows = self.rows[::-1]
@@ -174,7 +175,7 @@ class Piece:
 
     def _has_rejoined(self, last: Point, point: Point) -> bool:
         """Whether a side branch is back on the curve that it left, at `point` or just before."""
-        if self.rows[0].orbit.bifurcation != BRANCH_POINT or len(self.rows) < 3:
+        if self.rows[0].orbit.bifurcation != BRANCH_POINT or len(self.rows) < 3 or not self._trail:
             return False
         if point.bifurcation == BRANCH_POINT and any(
             is_same_orbit(point.orbit(), each) for each in self._known
@@ -188,7 +189,17 @@ class Piece:
         return False
 
     def close_on(self, junction: Point) -> None:
+        self._bridge(junction, self._trail[-1])
         self.rows.append(curve_row(junction, self._sweep.gauges))
+
+    def _bridge(self, junction: Point, point: Point) -> None:
+        """Add the rows that are wanted between a branch point and the nearest point of the side branch."""
+        for target in self._sweep.targets:
+            if not target.ends and target.excess(junction) * target.excess(point) < 0:
+                if found := target.reached_from(point):
+                    self._add(precise_at(self.problem, found, target), target)
+                else:
+                    self._missed.append(target.value)
 
     def _add(self, point: Point, target: Frequency | None) -> None:
         gauges = self._sweep.gauges

@@ -45,7 +45,7 @@ class Periods(NamedTuple):
     energies: Floats
     wear_powers: Floats
     gauge_squares: Floats
-    peaks: Floats  # the largest normal force, then each gauge's largest modulus: over all the periods run with it
+    peaks: Floats  # of the normal force, then of each gauge's modulus, over all the periods run with it
 
 
 class Shaker:

@@ -1,7 +1,7 @@
 """A first orbit of a forced response, at a given frequency.
 
-Newton's method starts from the response without the stops. If that fails, the stops are stiffened from next
-to nothing, and the orbit is followed as they are.
+If the linear response meets a stop, the stops are stiffened from next to nothing, and the orbit is followed
+as they are.
 """
 
 import math
@@ -25,6 +25,7 @@ from asterlite.periodic.modes.harmonics import FEWEST_HARMONICS, harmonics_neede
 from asterlite.periodic.modes.problem import OrbitProblem
 from asterlite.periodic.modes.targets import Frequency
 
+SMALL = 1e-9  # of the response without the stops
 SOFTEST = 0.01  # of the structure's stiffness: that of the stops, at first
 FOLDING = 5.0  # a unit of the homotopy's parameter multiplies their stiffness by e to this power
 MOST_STEPS = 400
@@ -34,7 +35,7 @@ ROUGH = Newton(tolerance=0.003, iterations=10)  # as a share of the step
 def first_orbit(
     structure: StructureWithStops, method: HarmonicMethod, band: tuple[float, float]
 ) -> tuple[OrbitProblem, Point | None]:
-    """At the first frequency of the band, with the harmonics that it needs. Its tangent points into the band."""
+    """At the band's first frequency, with the harmonics that it needs. Its tangent points into the band."""
     is_symmetric = all(stop.law.is_symmetric for stop in structure.stops)
     harmonics = method.harmonics or (FEWEST_HARMONICS if structure.stops else 1)
     model = condense(structure, TURN * min(band), TURN * harmonics * max(band))
@@ -62,11 +63,15 @@ def _orbit_at(balance: ForcedBalance, frequency: float) -> Point | None:
     at_value = at_frequency(balance, frequency)
     if not balance.contact_at(linear).touches:
         return corrected(balance, linear, at_value)
-    if balance.model.preload and (
-        at_rest := balance.linearise(balance.unknowns(0 * linear[:-1], linear[-1]))
-    ):
-        at_rest.factorise(at_value(at_rest)[0])  # closed stops are nearer to holding than to being absent
-        if point := corrected(balance, at_rest.unknowns + at_rest.correction(0.0), at_value):
+    if any(stop.law.is_closed or stop.law.touches_at_rest for stop in balance.model.stops):
+        # Such stops are nearer to holding than to being absent, so the guess is a small motion's response.
+        small = balance.linearise(np.append(SMALL * linear[:-1], linear[-1]))
+        is_regular = small is not None and small.factorise(at_value(small)[0])
+        if (
+            small
+            and is_regular
+            and (point := corrected(balance, small.unknowns + small.correction(0.0), at_value))
+        ):
             return point
 
     path = _Stiffening(balance, linear[-1])

@@ -30,8 +30,8 @@ SECTION_POINTS = 2000
 @dataclass(frozen=True, kw_only=True)
 class SineRow(Response):
     cycle: int  # the periods of the load after which the motion repeats; 0 if it does not
-    # The Poincaré section, as (2, periods, places): displacements, then velocities. The places are the gauges,
-    # then the components of each stop.
+    # The Poincaré section, as (2, periods, places): displacements, then velocities. The places are the
+    # gauges, then the components of each stop.
     section: Floats
     has_settled: bool
 
@@ -157,13 +157,13 @@ def _warnings(rows: list[SineRow], precision: float) -> list[str]:
     warnings = []
     if unsettled := [f"{row.frequency:.6g}" for row in rows if not row.has_settled]:
         warnings.append(
-            f"At {listing(unsettled)} Hz the transient has not died out in the time allowed, so the regime is "
-            "in doubt. The damping is too light for a stepped sine."
+            f"At {listing(unsettled)} Hz the transient has not died out in the time allowed, so the "
+            "regime is in doubt. The damping is too light for a stepped sine."
         )
     if coarse := [row for row in rows if row.error > precision]:
         worst = max(coarse, key=lambda row: row.error)
         warnings.append(
-            f"{setting('precision')}={precision:g} is not met on {len(coarse)} of {len(rows)} rows. The worst, at "
-            f"{worst.frequency:.6g} Hz, has an estimated error of {worst.error:.1e}."
+            f"{setting('precision')}={precision:g} is not met on {len(coarse)} of {len(rows)} rows. "
+            f"The worst, at {worst.frequency:.6g} Hz, has an estimated error of {worst.error:.1e}."
         )
     return warnings

@@ -41,10 +41,10 @@ class TimeModel:
     def first(
         cls, structure: StructureWithStops, omegas: tuple[float, float], precision: float
     ) -> "TimeModel":
-        """With the modes that an impact excites. Fewer could give a steady motion that is not the true one."""
+        """With the modes that an impact excites. Fewer could settle on a motion that is not a true one."""
         low, cutoff = min(omegas), FIRST_CUTOFF * max(omegas)
         while True:
-            model = condense(structure, low, cutoff / MODES_BEYOND)
+            model = condense(structure, low, cutoff / MODES_BEYOND, terms=1)
             beyond = (model.omegas > cutoff) & (model.mass > 0)
             yielding = model.at_stops[:, beyond] ** 2 @ (1 / model.stiffness[beyond])
             allowed = max(YIELDING, (np.count_nonzero(~beyond) / MOST_MODES) ** 2)
@@ -56,7 +56,7 @@ class TimeModel:
         """With modes up to twice the frequency, and half the step."""
         cutoff, model = 2 * self.cutoff, self.model
         if model.cutoff < cutoff:
-            model = condense(structure, model.omega, cutoff / MODES_BEYOND)
+            model = condense(structure, model.omega, cutoff / MODES_BEYOND, terms=1)
         finer = TimeModel(model, cutoff, STEPS_PER_SHORTEST_PERIOD)
         return replace(finer, fineness=max(2 * finer.shortest_period / self.step, STEPS_PER_SHORTEST_PERIOD))
 

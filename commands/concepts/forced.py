@@ -46,7 +46,7 @@ class PoincareSection(Concept):
         )
 
     def plot(self, ax: Any = None, *, at: str | None = None) -> Any:
-        """Draw velocity against displacement, `at` an observation or a stop ('N9 DZ'); by default the first."""
+        """Draw velocity against displacement, at the first observation or `at` another place: 'N9 DZ'."""
         if not self.labels:
             raise InputError("the section is known at the observations and the stops, and there are none.")
         if (at := at or self.labels[0]) not in self.labels:
@@ -100,7 +100,7 @@ class ForcedResponse(Table):
         other: "ForcedResponse | None" = None,
         **style: Any,
     ) -> Any:
-        """Draw the column `y` against frequency: by default the first observation's largest value, or ENERGIE.
+        """Draw the column `y` against frequency: by default the first observation's _MAX, or ENERGIE.
 
         Unstable parts are dashed, and bifurcations marked. A stepped sine has a marker for each regime.
         `backbone`, from MODE_NON_LINE, and `other`, from DYNA_FORCEE, are drawn with it. `style` goes to

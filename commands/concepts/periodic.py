@@ -189,8 +189,8 @@ def orbits_of(table: Table) -> list[PeriodicOrbit]:
     cells = table.cells("NOM_SD") if "NOM_SD" in table.frame else []
     if not cells or not all(isinstance(cell, PeriodicOrbit) for cell in cells):
         raise InputError(
-            "expected a table from MODE_NON_LINE or from DYNA_FORCEE's HARMONIQUE, with an orbit in each row of "
-            "its column NOM_SD."
+            "expected a table from MODE_NON_LINE or from DYNA_FORCEE's HARMONIQUE, with an orbit in each "
+            "row of its column NOM_SD."
         )
     return cells
 

@@ -288,13 +288,13 @@ KINDS = (
     Kind(
         "Poincaré section",
         (PoincareSection,),
-        "A motion seen once in each period of the force, from a stepped sine's `poincare` or its column NOM_SD.",
+        "A motion seen once in each period of the force, from a stepped sine's `poincare` or NOM_SD.",
         (Member("to_pandas"), Member("plot")),
     ),
     Kind(
         "Orbit",
         (PeriodicOrbit,),
-        "One periodic motion, from the `orbit` or the column NOM_SD of a nonlinear mode or a forced response.",
+        "One periodic motion, from a nonlinear mode's or a forced response's `orbit` or column NOM_SD.",
         (Member("to_pandas"), Member("plot"), Member("multipliers")),
     ),
     Kind(

@@ -280,6 +280,32 @@ def u_bend() -> None:
     right.grid(alpha=0.3)
 
 
+@picture
+def response_curve() -> None:
+    study, ax = page("docs/forced-response.md", until="downwards.plot("), axes()
+    for name, label in (("curve", "orbits"), ("upwards", "upwards"), ("downwards", "downwards")):
+        getattr(study, name).plot(ax, label=label)
+
+
+@picture
+def u_bend_forced() -> None:
+    study, (left, middle, right) = case("u_bend_forced"), axes(13, 4.4, 3, width_ratios=(3, 3, 2))
+    study.gentle.plot(left, y="TOP_RMS", label="0.1 N")
+    study.strong.plot(left, y="TOP_RMS", label="1 N", backbone=study.backbone).set_title("Periodic orbits")
+    study.strong.plot(middle, color="C1", linewidth=1)
+    study.stepped.plot(middle, color="C2").set_title("1 N, with a stepped sine")
+    for ax, name in ((left, "RMS"), (middle, "Largest displacement")):
+        ax.set_ylabel(f"{name} at the top (m)")
+        ax.ticklabel_format(axis="y", scilimits=(-2, 4))
+        ax.legend(*map(list, zip(*legend_entries(ax), strict=True)), fontsize="small", ncols=2)
+    study.stepped.poincare(8).plot(right)
+
+
+def legend_entries(ax: Any) -> list[tuple[Any, str]]:
+    legend = ax.get_legend()
+    return list(zip(legend.legend_handles, (text.get_text() for text in legend.get_texts()), strict=True))
+
+
 def make(name: str) -> Path:
     target = FOLDER / f"{name}.png"
     with (

@@ -31,8 +31,13 @@ NO_FLEXIBILITY = 1e-13  # relative to that of the stop's point
 UNCOUPLED = 1e-5  # a damping matrix that couples the modes less than this is taken for modal damping
 
 
-def condense(structure: StructureWithStops, omega: float, highest: float) -> ModalModel:
-    """The model for orbits born at the pulsation `omega`, whose last harmonic has the pulsation `highest`."""
+def condense(
+    structure: StructureWithStops, omega: float, highest: float, terms: int = STATIC_TERMS
+) -> ModalModel:
+    """The model for orbits born at the pulsation `omega`, whose last harmonic has the pulsation `highest`.
+
+    `terms` is the length of the Krylov sequence of each force.
+    """
     pencil, shift = structure.pencil, omega**2
     cutoff = np.inf if len(pencil.massive) <= FEW_MODES else MODES_BEYOND * highest
     modes = all_modes(pencil) if cutoff == np.inf else modes_between(pencil, -(cutoff**2), cutoff**2)
@@ -49,7 +54,7 @@ def condense(structure: StructureWithStops, omega: float, highest: float) -> Mod
     is_coupled = matrix is not None and _couples(matrix, pencil, shapes)
     if len(modes) < pencil.size:
         forces = np.hstack([rows.T, loads, *([matrix @ shapes] if is_coupled else [])])
-        static_mass, static_shapes = _static_shapes(pencil, shift, modes.shapes, forces)
+        static_mass, static_shapes = _static_shapes(pencil, shift, modes.shapes, forces, terms)
         mass, stiffness = np.append(mass, static_mass), np.append(stiffness, 1 - static_mass)
         shapes = np.hstack([shapes, static_shapes])
 
@@ -168,7 +173,9 @@ def lone_mode(structure: StructureWithStops, shape: Floats, others: ModalModel) 
     )
 
 
-def _static_shapes(pencil: Pencil, shift: float, modes: Floats, forces: Floats) -> tuple[Floats, Floats]:
+def _static_shapes(
+    pencil: Pencil, shift: float, modes: Floats, forces: Floats, terms: int
+) -> tuple[Floats, Floats]:
     """Masses and shapes of the oscillators that stand for all that `modes` leave out.
 
     They span a Krylov space of A = K + shift·M. Each shape is carried with its force A·shape, since a
@@ -176,7 +183,7 @@ def _static_shapes(pencil: Pencil, shift: float, modes: Floats, forces: Floats) 
     """
     solve, inertia = pencil.shifted_solver(-shift), pencil.mass @ modes
     shapes, loads = np.empty((pencil.size, 0)), np.empty((pencil.size, 0))
-    for _ in range(STATIC_TERMS):
+    for _ in range(terms):
         whole = np.einsum("ij,ij->j", forces, np.column_stack([solve(force) for force in forces.T]))
         forces = forces / np.sqrt(np.where(whole > 0, whole, 1.0))
         for _ in range(2):

@@ -46,7 +46,13 @@ class SampledStop:
         self.tangents[:, 0, 0], self.tangents[:, 0, 1] = -self.normal[:, 1], self.normal[:, 0]
         self.tangents[:, 1, 2] = 1.0
 
-        self.is_closed, self._depth_before = (self.depth > 0) & ~is_first, _before(self.depth)
+        # Between two walls with next to no gap, one step may go from one to the other.
+        self._step, self.is_closed = positions - _before(positions), (self.depth > 0) & ~is_first
+        crosses = (self.normal * _before(self.normal)).sum(axis=1) < 0
+        self._normal_before = np.where(crosses[:, None], self.normal, _before(self.normal))
+        self._depth_before = np.where(
+            crosses, self.depth - (self.normal * self._step).sum(axis=1), _before(self.depth)
+        )
         self._damping = stop.damping / stop.stiffness * rates
         self._viscous = self._damping * (self.depth - np.maximum(self._depth_before, 0.0))
         self.pressure = np.maximum(self.depth + self._viscous, 0.0) * self.is_closed
@@ -55,7 +61,6 @@ class SampledStop:
         self._closes = self.is_closed & (self._depth_before <= 0)
         self._approach = np.where(self._closes, self.depth - self._depth_before, 1.0)
         self._share = np.where(self._closes, self.depth / self._approach, self.is_closed)
-        self._step = positions - _before(positions)
         self._along = np.einsum("pij,pj->pi", self.tangents, self._step)
         self._trial = self.friction = np.zeros_like(self._along)
         if stop.friction:
@@ -92,7 +97,7 @@ class SampledStop:
         """`elastic` weighs the stop's stiffness. Where `removed`, an elastic stop's force is taken off."""
         count, normal, around = len(self.depth), self.normal, self.tangents[:, 0]
         depth, depth_before, turn = np.zeros((3, count, 7))
-        depth[:, NOW], depth_before[:, BEFORE] = normal, _before(normal)
+        depth[:, NOW], depth_before[:, BEFORE] = normal, self._normal_before
         turn[:, NOW] = (self._curvature * self.is_closed)[:, None] * around  # the angle of the normal
         pressure = (elastic + self._damping)[:, None] * depth
         pressure -= (self._damping * ~self._closes)[:, None] * depth_before
@@ -119,7 +124,7 @@ class SampledStop:
         return Derivatives(kept, kept @ pull + self._stop.friction * _outer(direction, pressure), direct)
 
     def added_changes(self, shapes: Floats, components: Integers) -> tuple[Floats, Floats]:
-        """Of these components of `added_force`, when one of them moves by one of the `shapes` (samples, shapes).
+        """Of these components of `added_force`, when one moves by one of the `shapes` (samples, shapes).
 
         They are (samples, components, components × shapes); then (samples, 3) for a unit change of ln ω.
         """

@@ -224,7 +224,7 @@ class ModalModel:
 
     @cached_property
     def poles(self) -> Complexes:
-        """The finite ones of the damped oscillators and of the unfelt modes, without stops: the slowest first."""
+        """The finite ones of the oscillators and of the unfelt modes, without stops: the slowest first."""
         unit, zero = np.eye(len(self.mass)), np.zeros((len(self.mass),) * 2)
         rates = np.block([[zero, unit], [-np.diag(self.stiffness), -self.damping_matrix]])
         own = linalg.eigvals(rates, linalg.block_diag(unit, np.diag(self.mass)))

@@ -11,7 +11,7 @@ SMALL_STRUCTURE = 12  # one with no more modes is judged on them all
 
 
 def variations(orbit: Orbit, highest: float) -> Variations:
-    """In a ring the stiffness varies. A large forced model then takes impulses, which cost less than exponentials."""
+    """Where a ring's stiffness varies, a large forced model takes impulses: exponentials cost too much."""
     model = orbit.model
     is_curved = any(each.law.varies_in_contact for each in model.contacts)
     is_sampled = model.dissipating or (model.load and is_curved and len(model.mass) > SMALL_STRUCTURE)

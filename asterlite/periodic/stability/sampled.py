@@ -15,7 +15,7 @@ from asterlite.periodic.balance.friction import BEFORE, NOW
 from asterlite.periodic.stability.propagators import chained, damped_propagators
 from asterlite.periodic.stability.variations import BATCH, Variations
 
-# Times the samples of harmonic balance. Here dampers and friction are of first order, and elastic stops of second.
+# Times harmonic balance's samples: dampers and friction are of first order here, elastic stops of second.
 DISSIPATING, ELASTIC = 2.0, 0.8
 ANCHOR = 1e-9  # a multiplier this near 1 only shifts the place at which a contact is stuck for good
 
@@ -67,7 +67,7 @@ class SampledVariations(Variations):
         return places, laws
 
     def _lap(self, count: int) -> Floats:
-        """What becomes of the state (p, p′, positions, friction), over the lap after which contacts repeat."""
+        """What becomes of the state (p, p′, positions, friction), until the contacts repeat."""
         (places, laws), step = self._laws(count), TURN / count
         modes, size = len(self._squares), len(self._flexibility)
         free, whole = 2 * modes, 2 * modes + 2 * size

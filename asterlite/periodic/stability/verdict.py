@@ -81,7 +81,9 @@ def verdict(
     found = Verdict(values, errors, trivial, tolerance, orbit.model.damping is not None)
     while not found.is_sure and (finer := better.orbit if better else _with_more_harmonics(orbit, highest)):
         orbit, values, better = orbit if better else finer, multipliers(finer, None, highest)[0], None
-        found = replace(found, multipliers=values, errors=SAFETY * _changes(values, found.multipliers)[0])
+        # A forced orbit's multipliers are judged by their moduli alone.
+        new, old = (abs(each) + 0j if orbit.model.load else each for each in (values, found.multipliers))
+        found = replace(found, multipliers=values, errors=SAFETY * _changes(new, old)[0])
         if orbit.bifurcation:  # it is on the edge, however many harmonics it has
             break
     if newmark_steps is None:

@@ -147,8 +147,8 @@ def _damped(keywords: Keywords, structure: StructureWithStops) -> StructureWithS
     if not any(stop.dissipates for stop in structure.stops):
         raise keywords.error(
             None,
-            "there is no damping at all, so the motion would never become steady. Give AMOR_REDUIT or MATR_AMOR, "
-            "or AMOR_NOR or COULOMB at a stop.",
+            "there is no damping at all, so the motion would never become steady. Give AMOR_REDUIT or "
+            "MATR_AMOR, or AMOR_NOR or COULOMB at a stop.",
         )
     return replace(structure, damping=np.zeros(1))
 

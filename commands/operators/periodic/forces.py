@@ -70,8 +70,8 @@ def _nodal_force(keywords: Keywords, stiffness: AssembledMatrix) -> Numbers:
         if _is_blocked(stiffness, dof):
             raise keywords.error(
                 "NOM_CMP",
-                f"{stiffness.dofs.describe(dof)} is blocked, so a force there moves nothing. To shake a support, "
-                "give the vector of CALC_CHAR_SEISME.",
+                f"{stiffness.dofs.describe(dof)} is blocked, so a force there moves nothing. To shake a "
+                "support, give the vector of CALC_CHAR_SEISME.",
             )
         force[dof] = 1.0
     return stiffness.constraints.reduce_force(force)
@@ -82,8 +82,8 @@ def _assembled_force(keywords: Keywords, stiffness: AssembledMatrix) -> Numbers:
     with keywords.about("VECT_ASSE"):
         if stiffness.imposed_by(getattr(keywords.VECT_ASSE, "loads", ())).any():
             raise UnsupportedError(
-                "this vector imposes a displacement. To shake the supports, give the vector of CALC_CHAR_SEISME: "
-                "the motion is then relative to them."
+                "this vector imposes a displacement. To shake the supports, give the vector of "
+                "CALC_CHAR_SEISME: the motion is then relative to them."
             )
     free = stiffness.constraints.reduce_force(force)
     if force.any() and not free.any():

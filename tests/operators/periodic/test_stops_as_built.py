@@ -3,7 +3,7 @@
 import numpy as np
 import periodic_models as models
 import pytest
-from periodic_models import chain_study, series, true_contact, wall
+from periodic_models import assembled, chain_study, series, true_contact, wall
 from scipy import linalg
 from shooting import Flow, shot
 from tube_models import TUBES
@@ -14,15 +14,6 @@ from asterlite.periodic.balance.laws import Ring, TwoWalls, Wall
 
 pytestmark = pytest.mark.filterwarnings("error::asterlite.errors.AsterliteWarning")
 BOTH = pytest.mark.parametrize("resonances", ["SUIVRE", "FRANCHIR"])
-
-
-def assembled(study, **load):
-    stiffness = study["MATR_RIGI"]
-    charge = AFFE_CHAR_MECA(MODELE=stiffness.model, **load)
-    parts = CALC_VECT_ELEM(
-        OPTION="CHAR_MECA", CHARGE=charge, CARA_ELEM=stiffness.properties, CHAM_MATER=stiffness.materials
-    )
-    return ASSE_VECTEUR(VECT_ELEM=parts, NUME_DDL=stiffness.numbering)
 
 
 def branch(study, stops, energy, resonances="SUIVRE", precision=1e-6, **keywords):
