@@ -1,7 +1,7 @@
 """Forced responses by harmonic balance, beside pyHarm.
 
 Each has about as many points on the curve. The error is the worst, relative, of the largest displacement at
-the stop, on the points in contact. It is taken against a curve of asterlite's to 1e-8, which the tests check.
+the stop, on the points in contact. It is taken against a curve of asterlite's to 1e-9, which the tests check.
 """
 
 import json
@@ -58,7 +58,7 @@ class Case:
         folds = frequencies[1:-1][rises[1:] * rises[:-1] < 0]
         is_plain = (abs(frequencies[:, None] / folds - 1) > NEAR_FOLD).all(axis=1)
         judged = is_plain & (sizes > self.stop.gap) & (frequencies < self.band[1])
-        exact = self.rows(1e-8, tuple(frequencies[judged]))
+        exact = self.rows(1e-9, tuple(frequencies[judged]))
         return max(
             min(abs(size / row.gauge_peaks[0] - 1) for row in exact if row.frequency == frequency)
             for frequency, size in zip(frequencies[judged], sizes[judged], strict=True)
@@ -136,6 +136,9 @@ def figures():
     # pyHarm has the cheapest settings that were found to give each error.
     yield beside("Oscillator", oscillator(), 1e-4, "pyHarm", 0.1, harmonics=15, samples=512, step=0.1)
     yield beside("Oscillator", oscillator(), 2e-6, "pyHarm", 0.1, harmonics=63, samples=4096, step=0.1)
+    yield beside(
+        "Oscillator", oscillator(), 1e-7, "pyHarm", 0.1, rounds=1, harmonics=127, samples=16384, step=0.1
+    )
     settings = {"harmonics": 23, "samples": 512}
     yield beside(
         "Tube, 20 elements", tube(20), 1e-4, "pyHarm", 1 / 200, rounds=1, runs=1, step=0.9, **settings

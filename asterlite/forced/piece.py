@@ -13,7 +13,7 @@ from asterlite.continuation.arclength import STEPS, arclength_steps
 from asterlite.continuation.arcs import Jump, between, distance
 from asterlite.continuation.bifurcations import BRACKET
 from asterlite.continuation.equations import BRANCH_POINT, DeadEnd
-from asterlite.errors import listing
+from asterlite.errors import listing, setting
 from asterlite.forced.gauges import Gauges
 from asterlite.forced.rows import CurveRow, curve_row, edge_of_stability
 from asterlite.forced.steering import FREQUENCY_STEP, MOTION_STEP, ResponseSteering
@@ -30,6 +30,7 @@ FEWEST_ROWS = 20  # across the band
 NEAREST_ROWS = 0.1  # of the longest step
 SAME_FREQUENCY, SAME_MOTION = 1e-3, 2e-2  # relative
 VANISHED = 0.05  # of a value at the point before
+ROUGH, MOST_ROUGH_STEPS = 0.03, 150  # a curve that keeps a larger error for longer is given up
 RUNAWAY = 1e16  # times the energy at the start
 # Each sample at which friction begins to slide, or a damper to push, leaves a slight corner in the curve.
 CONTROL = replace(STEPS, first=0.02, always_kept=0.01)
@@ -88,6 +89,7 @@ class Piece:
         self.has_rejoined, self._is_inside = False, True
         self._trail: list[Point] = []  # from the last row on
         self._missed: list[float] = []
+        self._rough_steps = 0
 
     @property
     def edges(self) -> list[Orbit]:
@@ -120,12 +122,24 @@ class Piece:
                 sweep.progress.report(
                     min(max(share, 0.0), 1.0), f"{len(self.rows)} rows, {last.frequency:.5g} Hz"
                 )
-                if last.joules > RUNAWAY * start.joules:
-                    raise DeadEnd("its amplitude grows without end, at a resonance that nothing damps.")
+                self._check_worth(last)
             raise DeadEnd(f"it has not left the band in {MOST_STEPS} steps.")
         except DeadEnd as reason:
             if self._is_inside:
                 self.dead_end = f"{self._name} stops at {last.frequency:.6g} Hz: {reason}"
+
+    def _check_worth(self, point: Point) -> None:
+        if point.joules > RUNAWAY * self.rows[0].energy:
+            raise DeadEnd("its amplitude grows without end, at a resonance that nothing damps.")
+        is_rough = (
+            point.error > max(ROUGH, self.problem.method.precision) and not self.problem.method.harmonics
+        )
+        self._rough_steps = self._rough_steps + 1 if is_rough else max(self._rough_steps - 1, 0)
+        if self._rough_steps > MOST_ROUGH_STEPS:
+            raise DeadEnd(
+                f"its impacts are too brief for {point.equations.basis.harmonics} harmonics, and no more "
+                f"can be added. Use {setting('stepped_sine')}."
+            )
 
     def reverse(self) -> None:
         rows = self.rows[::-1]

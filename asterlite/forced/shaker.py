@@ -41,10 +41,10 @@ class Periods(NamedTuple):
     """A row for each period. Values are means over it, in the structure's units."""
 
     states: Floats  # q and q̇ at its end, in the model's units
-    squares: Floats  # of the motion, weighted by the mass
+    squares: Floats  # (periods, 1 + gauges): of the motion weighted by the mass, then of each gauge
+    modal_squares: Floats  # of each oscillator's q
     energies: Floats
     wear_powers: Floats
-    gauge_squares: Floats
     peaks: Floats  # of the normal force, then of each gauge's modulus, over all the periods run with it
 
 
@@ -54,10 +54,13 @@ class Shaker:
     ) -> None:
         """`share` multiplies the harmonic load."""
         self.timed, model = timed, timed.model
+        assert model.load is not None
         self.period = TURN * model.omega / omega
         self.steps = 2 * math.ceil(max(self.period / timed.step, STEPS_PER_PERIOD * timed.fineness) / 2)
         self._step, self._frequency = self.period / self.steps, omega / TURN
-        problem = ModalProblem(Excitation(timed.system(self._step), self._loads(omega, share)), timed.links)
+        self._amplitudes = share * model.load.at(omega)
+        problem = ModalProblem(Excitation(timed.system(self._step), self._loads()), timed.links)
+        self._problem = problem
         self._equations, functions = modal_equations(problem), link_functions(problem.links, problem.curves)
         self._metered = self._new_state(problem, gauges)
         modal = self._metered.modal
@@ -73,10 +76,31 @@ class Shaker:
         modal = self._metered.modal
         return State(modal.q.copy(), modal.v.copy(), modal.links.trial.copy())
 
-    def _loads(self, omega: float, share: float) -> tuple[LoadTerm, ...]:
-        model = self.timed.model
-        assert model.load is not None
-        amplitudes, phases = share * model.load.at(omega), np.linspace(0, TURN, min(self.steps, TABLE) + 1)
+    @property
+    def gauges(self) -> Floats:
+        """Their rows on the oscillators."""
+        return self._metered.gauges
+
+    def go_to_linear_response(self) -> bool:
+        """Take the steady state that the scheme has without the stops, unless it would touch one."""
+        problem, model, modal = self._problem, self.timed.model, self._metered.modal
+        delay = np.exp(-1j * TURN / self.steps)
+        rate = (1 - delay) / self._step
+        dynamic = problem.stiffness + rate * problem.damping + rate**2 / delay * problem.mass
+        try:
+            amplitudes = np.linalg.solve(dynamic, self._amplitudes)
+        except np.linalg.LinAlgError:  # on an undamped resonance
+            return False
+        x = np.outer(model.at_stops @ amplitudes, np.exp(1j * np.linspace(0, TURN, 1000))).real
+        if any(each.law.surface(x[each.components]).depth.max() > 0 for each in model.contacts):
+            return False
+        modal.q[:], modal.v[:] = amplitudes.real, (rate * amplitudes).real
+        accelerate(self._runner.python_functions, self._equations, modal, 0.0, 0.0)
+        return True
+
+    def _loads(self) -> tuple[LoadTerm, ...]:
+        model, amplitudes = self.timed.model, self._amplitudes
+        phases = np.linspace(0, TURN, min(self.steps, TABLE) + 1)
         times = phases * (self.period / TURN)
         loads = [
             (amplitudes.real, ScalarFunction(times, np.cos(phases), (0.0, 0.0))),
@@ -145,9 +169,9 @@ class Shaker:
         )
         return Periods(
             np.hstack([q, v + self._step / 2 * a]),
-            squares @ model.mass * (model.energy_unit / model.shift),
+            np.column_stack([squares @ model.mass, gauges]),
+            squares,
             energies * model.energy_unit,
             links[:, 1::2].sum(axis=1) * (model.energy_unit * model.omega),
-            gauges,
             np.tile(np.append(forces.max(initial=0.0), state.gauge_peaks), (len(records), 1)),
         )

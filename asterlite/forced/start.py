@@ -5,6 +5,7 @@ as they are.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
 
@@ -13,7 +14,7 @@ import numpy as np
 from asterlite.arrays import Floats
 from asterlite.continuation.equations import Equations, Linearisation, Newton, Signature, Solution
 from asterlite.continuation.homotopy import rough_steps
-from asterlite.continuation.newton import corrected, on_plane
+from asterlite.continuation.newton import Constraint, corrected, on_plane
 from asterlite.forced.method import HarmonicMethod
 from asterlite.periodic.balance.bordered import Borders, bordered
 from asterlite.periodic.balance.condensation import condense
@@ -29,6 +30,8 @@ SMALL = 1e-9  # of the response without the stops
 SOFTEST = 0.01  # of the structure's stiffness: that of the stops, at first
 FOLDING = 5.0  # a unit of the homotopy's parameter multiplies their stiffness by e to this power
 MOST_STEPS = 400
+OTHER_HARMONICS = 11, 5, 15, 3, 1
+MOST_AFRESH = 100  # harmonics, beyond which the path costs minutes
 ROUGH = Newton(tolerance=0.003, iterations=10)  # as a share of the step
 
 
@@ -43,17 +46,24 @@ def first_orbit(
         OrbitProblem(structure, method, model),
         Basis(harmonics, True, True, 1 if is_symmetric else None),
     )
-    point, found = None, _orbit_at(method.balance(model, basis), band[0])
-    while found:
-        point = precise_at(problem, found, Frequency(band[0]))
-        if not (needed := harmonics_needed(problem, [point], margin=1.0)):
+
+    def afresh(counts: Iterable[int]) -> Point | None:
+        """A path may turn back at a corner. With other harmonics it has other corners."""
+        for count in counts:
+            if not problem.model.resolves(count * TURN * band[0]):
+                problem.model = condense(structure, problem.model.omega, count * TURN * band[0])
+            if found := _orbit_at(method.balance(problem.model, replace(basis, harmonics=count)), band[0]):
+                return precise_at(problem, found, Frequency(band[0]))
+        return None
+
+    point = afresh([harmonics] if method.harmonics else [harmonics, *OTHER_HARMONICS])
+    # An orbit of too few harmonics may be no guide to the true one, which is then sought afresh.
+    while point and (needed := harmonics_needed(problem, [point], margin=1.0)) and needed <= MOST_AFRESH:
+        if (finer := afresh([needed, needed + 6])) is None:
             break
-        # An orbit of too few harmonics may be no guide to the true one, which is then sought afresh.
-        finer = problem.adopt(point.orbit(), replace(basis, harmonics=needed)).equations
-        found = _orbit_at(method.balance(finer.model, finer.basis), band[0])
-    return problem, point and (
-        point if (point.frequency_rate > 0) == (band[1] > band[0]) else point.reversed()
-    )
+        point = finer
+    is_inwards = point is None or (point.frequency_rate > 0) == (band[1] > band[0])
+    return problem, point if is_inwards else point and point.reversed()
 
 
 def _orbit_at(balance: ForcedBalance, frequency: float) -> Point | None:
@@ -63,16 +73,9 @@ def _orbit_at(balance: ForcedBalance, frequency: float) -> Point | None:
     at_value = at_frequency(balance, frequency)
     if not balance.contact_at(linear).touches:
         return corrected(balance, linear, at_value)
-    if any(stop.law.is_closed or stop.law.touches_at_rest for stop in balance.model.stops):
-        # Such stops are nearer to holding than to being absent, so the guess is a small motion's response.
-        small = balance.linearise(np.append(SMALL * linear[:-1], linear[-1]))
-        is_regular = small is not None and small.factorise(at_value(small)[0])
-        if (
-            small
-            and is_regular
-            and (point := corrected(balance, small.unknowns + small.correction(0.0), at_value))
-        ):
-            return point
+    is_held = any(stop.law.is_closed or stop.law.touches_at_rest for stop in balance.model.stops)
+    if is_held and (point := corrected(balance, _small_response(balance, linear, at_value), at_value)):
+        return point
 
     path = _Stiffening(balance, linear[-1])
     first = np.append(linear[:-1], math.log(SOFTEST / max(balance.model.stiffest, 1.0)) / FOLDING)
@@ -84,10 +87,18 @@ def _orbit_at(balance: ForcedBalance, frequency: float) -> Point | None:
             guess = start + (end - start) * start[-1] / (start[-1] - end[-1])
             if point := corrected(balance, np.append(guess[:-1], linear[-1]), at_value):
                 return point
-        if end[-1] > 1:
+        if not first[-1] < end[-1] < 1:
             break
         before = reached
     return None
+
+
+def _small_response(balance: ForcedBalance, linear: Floats, at_value: Constraint) -> Floats:
+    """The unknowns if the stops kept the stiffness that they have in a small motion."""
+    small = balance.linearise(np.append(SMALL * linear[:-1], linear[-1]))
+    if small is None or not small.factorise(at_value(small)[0]):
+        return linear
+    return small.unknowns + small.correction(0.0)
 
 
 class _Stiffening(Equations[Solution]):

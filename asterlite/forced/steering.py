@@ -8,6 +8,7 @@ import numpy as np
 from asterlite.arrays import Floats
 from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.balance.modal_model import ModalModel
+from asterlite.periodic.modes.harmonics import LEAST_GROWTH, harmonics_needed, with_harmonics
 from asterlite.periodic.modes.steering import ContactSteering
 
 FREQUENCY_STEP = 0.05  # of ln ω
@@ -22,6 +23,16 @@ class ResponseSteering(ContactSteering):
 
     def landing(self, point: Point, guess: Floats, step: float) -> None:
         return None
+
+    def refined(self, start: Point, points: list[Point]) -> list[Point]:
+        """On stiff stops the orbit may bear only a few more harmonics at a time."""
+        if not (needed := harmonics_needed(self.problem, points)):
+            return []
+        fewer = int(LEAST_GROWTH * start.equations.basis.harmonics) + 2
+        finer = with_harmonics(self.problem, start, needed)
+        return self._replacing(
+            start, finer or (self.problem.refined(start, fewer) if fewer < needed else None)
+        )
 
     def coarseness(self, start: Point, end: Point) -> float:
         motion = start.equations.length(end.unknowns - start.unknowns, start.unknowns)

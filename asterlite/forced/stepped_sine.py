@@ -24,6 +24,7 @@ from asterlite.progress import Progress, long_solve
 FINEST = 4  # of the resolutions, counted from 0
 RAMP = 8  # the stages by which the load rises at the first frequency
 FORCE_ERROR = 5.0  # times the precision: what is allowed to the largest force of a cycle
+NUDGE = 3.0  # times the tolerance on a cycle
 SECTION_POINTS = 2000
 
 
@@ -77,10 +78,16 @@ class _Test:
         ]
         self._level, self._random = 0, np.random.default_rng(0)
         self._state = State(*np.zeros((2, len(self._models[0].mass))))
-        for stage in range(1, RAMP):
-            shaker = self._shaker(0, frequencies[0], stage / RAMP)
-            shaker.run(block_of(shaker), progress)
-            self._state = shaker.state
+        self._raise_load(frequencies[0])
+
+    def _raise_load(self, frequency: float) -> None:
+        shaker = self._shaker(0, frequency)
+        if not shaker.go_to_linear_response():
+            for stage in range(1, RAMP):
+                shaker = self._shaker(0, frequency, stage / RAMP)
+                shaker.run(block_of(shaker), self._progress)
+                self._state = shaker.state
+        self._state = shaker.state
 
     def row(self, frequency: float) -> SineRow:
         self._nudge()
@@ -97,7 +104,7 @@ class _Test:
             wear_power=float(periods.wear_powers.mean()),
             error=_error(coarse, fine),
             gauge_peaks=np.array(peaks),
-            gauge_rms=np.sqrt(periods.gauge_squares.mean(axis=0)),
+            gauge_rms=np.sqrt(periods.squares.mean(axis=0)[1:]),
             cycle=fine.cycle,
             section=self._section(periods.states[-(fine.cycle or SECTION_POINTS) :]),
             has_settled=fine.has_settled,
@@ -106,9 +113,12 @@ class _Test:
     def _nudge(self) -> None:
         """As any test bench would. Or else a motion that is unstable across its plane would stay in it."""
         (q, v, links), model = self._state, self._models[self._level].model
-        size = cycle_tolerance(self._precision) * math.sqrt(model.stiffness @ q**2 + model.mass @ v**2)
         kick = self._random.standard_normal(len(q)) * model.mass  # the slow modes have most of the mass
-        self._state = State(q, v + kick * (3 * size / math.sqrt(model.mass @ kick**2)), links)
+        of_energy = math.sqrt((model.mass @ kick**2) / (model.stiffness @ q**2 + model.mass @ v**2 + 1e-300))
+        in_gaps = (abs(model.at_stops) @ abs(kick)).max(initial=0.0)
+        self._state = State(
+            q, v + NUDGE * cycle_tolerance(self._precision) / max(of_energy, in_gaps) * kick, links
+        )
 
     def _shaker(self, level: int, frequency: float, share: float = 1.0) -> Shaker:
         """From the present state."""
@@ -150,7 +160,7 @@ class _Test:
 def _error(coarse: Steady, fine: Steady) -> float:
     """Of the finer one. Two means of an irregular motion differ by chance too."""
     chance = 0.0 if fine.cycle else math.hypot(coarse.error, fine.error)
-    return fine.error + max(abs(coarse.rms / fine.rms - 1) - chance, 0.0)
+    return fine.error + max(float(abs(coarse.rms / fine.rms - 1).max()) - chance, 0.0)
 
 
 def _warnings(rows: list[SineRow], precision: float) -> list[str]:

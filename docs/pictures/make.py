@@ -297,13 +297,10 @@ def u_bend_forced() -> None:
     for ax, name in ((left, "RMS"), (middle, "Largest displacement")):
         ax.set_ylabel(f"{name} at the top (m)")
         ax.ticklabel_format(axis="y", scilimits=(-2, 4))
-        ax.legend(*map(list, zip(*legend_entries(ax), strict=True)), fontsize="small", ncols=2)
+        ax.get_legend().set_loc("lower left" if ax is middle else "upper left")
+    left.set_ylim(0, 6e-4)
+    middle.set_ylim(0, None)
     study.stepped.poincare(8).plot(right)
-
-
-def legend_entries(ax: Any) -> list[tuple[Any, str]]:
-    legend = ax.get_legend()
-    return list(zip(legend.legend_handles, (text.get_text() for text in legend.get_texts()), strict=True))
 
 
 def make(name: str) -> Path:

@@ -20,6 +20,7 @@ from asterlite.periodic.balance.regularised import RegularisedBalance
 from asterlite.periodic.stability.floquet import highest_resolved, multipliers
 
 MOST_HARMONICS, LARGEST_MATRIX = 3200, 1600
+FORCED_SHARE = 0.25  # of those, for a forced response: each of its many rows is judged
 ROUNDING = 1e-9
 SAME_ORBIT = 0.1  # a solution further than this from its guess, relatively, is another orbit
 SAFETY = 2.0  # the error is taken as this many times the last change
@@ -136,7 +137,8 @@ def _with_more_harmonics(orbit: Orbit, highest: float) -> Orbit | None:
         balance = exact = true_balance(model, basis, Newton())
         guess = balance.unknowns(q, orbit.omega**2 / model.shift)
         size = exact.springs(guess)
-    if basis.harmonics > MOST_HARMONICS or size > LARGEST_MATRIX:
+    share = FORCED_SHARE if model.load else 1.0
+    if basis.harmonics > share * MOST_HARMONICS or size > share * LARGEST_MATRIX:
         return None
     normal = balance.normal(np.append(rates, orbit.tangent[-1]), guess)
     same = at_frequency(balance, orbit.frequency) if model.load else at_energy(balance, orbit.energy)

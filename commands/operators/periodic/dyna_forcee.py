@@ -84,7 +84,7 @@ def DYNA_FORCEE(keywords: Keywords) -> ForcedResponse:
     """
     origin, how = read_matrices(keywords), keywords.RESOLUTION
     band, wanted = _read_band(keywords)
-    load, observed = read_load(keywords), read_observations(keywords)
+    load, observed = read_load(keywords, band), read_observations(keywords)
     structure, stops, rest = read_structure(keywords, origin.system)
     structure = replace(_damped(keywords, structure), load=load)
     gauges = Gauges.at(list(observed.values()), origin.system.constraints, rest)

@@ -15,6 +15,7 @@ from ..shared.excitation import multiplier_of
 from ..shared.selection import NODES, one_node, selected_nodes, single_node
 from ..shared.vectors import coordinates_of
 
+_HUGE = 1e100
 _TAKEN = "FORCE", "MULT"  # the table has its own columns of these names, with _MAX
 
 EXCIT = Factor(
@@ -48,7 +49,7 @@ OBSERVATION = Factor(
 )
 
 
-def read_load(keywords: Keywords) -> HarmonicLoad:
+def read_load(keywords: Keywords, band: tuple[float, float]) -> HarmonicLoad:
     """On the free unknowns."""
     stiffness = keywords.MATR_RIGI
     vectors: dict[int, Numbers] = {}  # by the power of ω
@@ -59,6 +60,10 @@ def read_load(keywords: Keywords) -> HarmonicLoad:
     load = HarmonicLoad(np.column_stack(list(vectors.values())), np.array(list(vectors)))
     if not load.vectors.any():
         raise keywords.error("EXCIT", "the force is null, so nothing moves.")
+    with np.errstate(all="ignore"):
+        sizes = [abs(load.at(2 * np.pi * frequency)).max() for frequency in band]
+    if not 1 / _HUGE < np.max(sizes) < _HUGE:
+        raise keywords.error("EXCIT", f"the force comes to {np.max(sizes):g}, which cannot be computed with.")
     return load
 
 

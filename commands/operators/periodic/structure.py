@@ -18,7 +18,7 @@ from ...concepts.periodic import PeriodicOrbit
 from ...concepts.table import Table
 from ...syntax import Block, Instance, Keywords, Real, at_most_one
 from ..shared.damping import warn_if_critical
-from ..shared.vectors import check_real, coordinates_of
+from ..shared.vectors import coordinates_of
 from .stops import read_stops
 
 DAMPINGS = "AMOR_REDUIT", "MATR_AMOR"
@@ -46,7 +46,8 @@ def read_structure(keywords: Keywords, system: System) -> tuple[StructureWithSto
     matrix, vector = keywords.MATR_RIGI, keywords.CHARGE_STAT
     imposed, load = np.zeros(system.size), None
     if vector is not None:
-        check_real(keywords, "CHARGE_STAT")
+        if np.iscomplexobj(vector.values):
+            raise keywords.error("CHARGE_STAT", "a constant load must be real, and this is complex.")
         force = coordinates_of(keywords, "CHARGE_STAT", matrix)
         with keywords.about("CHARGE_STAT"):
             imposed = system.constraints.offset(

@@ -288,3 +288,22 @@ def test_a_damper_at_the_stop_is_damping_enough(method):
     rows = respond(unit_mass(None, 1.0, CHOC=stop), (0.2, 0.25), method, count=2).to_pandas()
     omega = 2 * np.pi * rows.FREQUENCE
     assert rows.X_MAX.tolist() == pytest.approx(1 / abs(4 - omega**2 + 0.02j * omega), rel=3e-3)
+
+
+def test_a_light_part_that_rattles_irregularly_is_not_taken_for_periodic():
+    study = chain_study((1.0, 1e-4), (1.0, 9e-4))
+    del study["ETAT_INIT"]
+    stop = wall(GROUP_NO="P2", OBSTACLE="BI_PLAN", JEU=1.0, RIGI_NOR=1e-2)
+    study |= {"AMOR_REDUIT": (0.1, 0.002), "CHOC": stop, "EXCIT": _F(GROUP_NO="P1", NOM_CMP="DX")}
+    table = respond(study, (0.12, 0.16), "TEMPORELLE", count=3)
+    assert table["REGIME", 3] == "NON_PERIODIQUE"  # as scipy's integration finds, from this row's state
+
+
+@BOTH
+def test_a_mass_that_only_a_dashpot_holds_moves_about_its_place_at_rest(method):
+    study = unit_mass(None, 1.0)
+    study["MATR_AMOR"] = COMB_MATR_ASSE(COMB_R=_F(MATR_ASSE=study["MATR_RIGI"], COEF_R=0.3))
+    study["MATR_RIGI"] = COMB_MATR_ASSE(COMB_R=_F(MATR_ASSE=study["MATR_RIGI"], COEF_R=0.0))
+    rows = respond(study, (1.0, 100.0), method, count=3).to_pandas()
+    omega = 2 * np.pi * rows.FREQUENCE
+    assert rows.X_MAX.tolist() == pytest.approx(1 / abs(0.3j * omega - omega**2), rel=1e-3)
