@@ -93,6 +93,7 @@ def trial(seed, has_friction, every=1, precision=1e-4):
     )
     found = Trial(len(curve.rows), curve.warnings)
     stable = [row for row in curve.rows if row.largest_force and row.verdict.largest < 1 - CLEARLY]
+    stable = [row for row in stable if not row.orbit.bifurcation]  # which is on the edge, even at a corner
     for row in stable[::every]:
         found.judged += 1
         if not any(_is_kept(model, row, steps) for steps in (3000, 40_000)):

@@ -88,7 +88,9 @@ def settled(shaker: Shaker, precision: float, progress: Progress) -> Steady:
             if count >= most or (not is_transient and error <= precision / 2):
                 is_slow = count < FEWEST_WITHOUT_CYCLE * block
                 cycle = _cycle(spreads, STEP_NOISE * precision)
-                return Steady(cycle, measured, error, floors, has_settled=not (is_transient or is_slow))
+                return Steady(
+                    cycle, measured, error, floors, has_settled=bool(cycle) or not (is_transient or is_slow)
+                )
 
 
 def _floors(shaker: Shaker, run: Periods) -> Floats:

@@ -26,6 +26,7 @@ from asterlite.periodic.balance.viscous import ViscousBalance
 
 TAIL, SHORTEST_TAIL = 2, 16  # the error is summed up to this many times the last harmonic, and this many more
 AT_STOPS = 0.1  # the weight of the error of the stops' own motion
+STILL = 1e-6  # of what they could move by: less is rounding
 FEEDBACK = 0.5, 4.0  # the bounds of the factor by which contact changes the omitted motion
 # At a fold the motion at a given frequency has no finite error. Where the motion changes this many times
 # faster than the frequency, the error is in effect the distance to the exact curve.
@@ -130,7 +131,8 @@ class LinearisedResponse(LinearisedBalance):
         error = (squares[0] + model.mass.dot(moved * moved).sum()) / model.mass.dot(q * q).sum()
         # A light part counts for nothing by its mass, however it rattles.
         missed, whole = (model.at_stops.dot(each) for each in (np.hstack([moved, tail]), q))
-        error = max(error, AT_STOPS**2 * np.vdot(missed, missed) / (np.vdot(whole, whole) + 1e-300))
+        still = STILL**2 * np.vdot(model.at_stops, model.at_stops) * np.vdot(q, q)
+        error = max(error, AT_STOPS**2 * np.vdot(missed, missed) / (np.vdot(whole, whole) + still))
         errors = SAFETY * np.sqrt(error * (squares + 1e-300) / (squares[0] + 1e-300))
         force_change = multiple * math.sqrt(
             np.vdot(change, change) / (np.vdot(first_force, first_force) + 1e-300)
