@@ -84,9 +84,8 @@ class Runner:
         if self._errors:
             raise self._errors[0]
         seconds = time.perf_counter() - start
-        longest = self._steps_in_a_burst(
-            _COMPILED_SECONDS / 100
-        )  # a run that ends early is no measure of speed
+        # A run that ends early is no measure of speed.
+        longest = self._steps_in_a_burst(_COMPILED_SECONDS / 100)
         self._burst = min(math.ceil(self._burst * min(100, _BURST / max(seconds, 1e-9))), longest)
 
     def _steps_in_a_burst(self, seconds_per_operation: float) -> int:

@@ -59,6 +59,10 @@ class Linearisation(ABC):
     def orientation(self) -> int:
         """The sign of the determinant of J above the row."""
 
+    def holds_over(self, correction: Floats) -> bool:
+        """False if the equations change in kind within a correction, which is then not the last."""
+        return True
+
 
 @dataclass(eq=False)
 class Solution:

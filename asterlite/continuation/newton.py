@@ -52,7 +52,7 @@ def corrected(
         if not size < max(sizes[-3:]):
             return None
         linear.remaining = size * min(1.0, size / sizes[-1]) if iteration or reach else size
-        if linear.remaining < tolerance:
+        if linear.remaining < tolerance and linear.holds_over(step):
             return equations.solved(linear, step)
         unknowns = unknowns + step
         sizes.append(size)

@@ -1,9 +1,6 @@
 """The curve of a forced response: its periodic orbits across a band of frequencies, through every fold."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,17 +10,14 @@ from asterlite.forced.gauges import Gauges
 from asterlite.forced.method import HarmonicMethod
 from asterlite.forced.piece import Piece, Sweep, is_same_orbit
 from asterlite.forced.rows import CurveRow
+from asterlite.forced.side_branches import side_branches
 from asterlite.forced.start import first_orbit
-from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.balance.modal_model import StructureWithStops
-from asterlite.periodic.balance.orbit import Orbit
-from asterlite.periodic.modes.restart import nudged, turned_aside
 from asterlite.progress import long_solve
 
 # How far the curve is followed out of the band, in ln ω: on the side that it started from, if nothing else
 # has crossed the band; and otherwise.
 FAR_MARGIN, NEAR_MARGIN = 0.5, 0.02
-FIRST_STEPS = 0.02, 0.005, 0.001  # along a side branch: near its branch point, friction makes it ragged
 
 
 @dataclass(frozen=True)
@@ -49,7 +43,7 @@ def response_curve(
         sweep = Sweep(band, wanted, gauges, progress)
         pieces, warnings = _main_pieces(structure, method, sweep)
         if method.takes_side_branches:
-            pieces += list(_side_branches(pieces, sweep, warnings))
+            pieces += side_branches(pieces, sweep)
     rows = [row for piece in pieces for row in piece.rows]
     warnings += [warning for piece in pieces for warning in piece.warnings]
     if not rows:
@@ -77,33 +71,10 @@ def _main_pieces(
             continue
         piece = Piece(problem, sweep, f"The curve from {frequency:g} Hz", known)
         behind, is_back = NEAR_MARGIN if has_arrived else FAR_MARGIN, frequency == sweep.band[1]
-        piece.follow(point, point, (NEAR_MARGIN, behind) if is_back else (behind, NEAR_MARGIN))
+        piece.follow(point, (NEAR_MARGIN, behind) if is_back else (behind, NEAR_MARGIN))
         if is_back:
             piece.reverse()
         if pieces and pieces[0].dead_end and is_same_orbit(piece.rows[0].orbit, pieces[0].rows[0].orbit):
             pieces.clear()  # it has gone over the first piece, from beyond where that stopped
         pieces.append(piece)
     return pieces, warnings
-
-
-def _side_branches(main: list[Piece], sweep: Sweep, warnings: list[str]) -> Iterator[Piece]:
-    """Each is followed one way, since the other way gives its mirror image."""
-    waiting = [(piece.problem, point) for piece in main for point in piece.branch_points]
-    junctions = [point for _, point in waiting]
-    while waiting and not sweep.progress.interrupted:
-        problem, origin = waiting.pop(0)
-        if (point := nudged(turned_aside(problem, origin.orbit(), origin), FIRST_STEPS)) is None:
-            warnings.append(f"The branch that leaves the curve at {origin.frequency:.6g} Hz is not found.")
-            continue
-        piece = Piece(
-            problem, sweep, f"The branch from {origin.frequency:.6g} Hz", [each.orbit() for each in junctions]
-        )
-        piece.follow(replace(point, is_joined=False), origin, margins=(0.0, 0.0))
-        if piece.has_rejoined:
-            piece.close_on(end := min(junctions, key=partial(_apart, piece.rows[-1].orbit)))
-            waiting = [each for each in waiting if each[1] is not end]
-        yield piece
-
-
-def _apart(orbit: Orbit, point: Point) -> float:
-    return math.hypot(math.log(point.omega / orbit.omega), math.log(point.joules / orbit.energy) / 10)

@@ -29,7 +29,6 @@ MOST_STEPS = 5000
 FEWEST_ROWS = 20  # across the band
 NEAREST_ROWS = 0.1  # of the longest step
 SAME_FREQUENCY, SAME_MOTION = 1e-3, 2e-2  # relative
-VANISHED = 0.05  # of a value at the point before
 ROUGH, MOST_ROUGH_STEPS = 0.03, 150  # a curve that keeps a larger error for longer is given up
 RUNAWAY = 1e16  # times the energy at the start
 # Each sample at which friction begins to slide, or a damper to push, leaves a slight corner in the curve.
@@ -47,6 +46,7 @@ class Sweep:
 
     @cached_property
     def targets(self) -> list[Frequency]:
+        """The two ends first."""
         inside = [Frequency(value) for value in set(self.wanted) - set(self.band)]
         return [Frequency(value, ends=True) for value in self.band] + inside
 
@@ -66,10 +66,8 @@ class Sweep:
 
 def is_same_orbit(first: Orbit, second: Orbit) -> bool:
     """By their fundamentals, since two orbits on either side of a fold may have much the same energy."""
-    if (
-        abs(first.omega / second.omega - 1) > SAME_FREQUENCY
-        or abs(first.energy / second.energy - 1) > SAME_MOTION
-    ):
+    frequency, energy = abs(first.omega / second.omega - 1), abs(first.energy / second.energy - 1)
+    if frequency > SAME_FREQUENCY or energy > SAME_MOTION:
         return False
     one, other = (each.model.shapes @ each.spectrum[:, 1] for each in (first, second))
     return bool(np.linalg.norm(one - other) < SAME_MOTION * np.linalg.norm(one))
@@ -86,7 +84,7 @@ class Piece:
         self.rows: list[CurveRow] = []
         self.dead_end = ""  # why it stops short, if it does
         self.branch_points: list[Point] = []
-        self.has_rejoined, self._is_inside = False, True
+        self._is_inside = True
         self._trail: list[Point] = []  # from the last row on
         self._missed: list[float] = []
         self._rough_steps = 0
@@ -102,17 +100,16 @@ class Piece:
         missed = f"{self._name} passes {values} Hz, but no orbit is found there for a row."
         return [self.dead_end] * bool(self.dead_end) + [missed] * bool(self._missed)
 
-    def follow(self, start: Point, first_row: Point, margins: tuple[float, float]) -> None:
+    def follow(self, start: Point, margins: tuple[float, float]) -> None:
         """`margins` are how far it may go, in ln ω, beyond the first end of the band and the second."""
         sweep, last = self._sweep, start
-        self._add(first_row, next((each for each in sweep.targets if not each.excess(first_row)), None))
-        self._bridge(first_row, start)
+        if not self.rows:
+            self._add(start, min(sweep.targets[:2], key=lambda end: abs(end.excess(start))))
         steps = arclength_steps(start, ResponseSteering(self.problem, sweep.longest_step), CONTROL)
         try:
             for points in islice(with_tori(steps, start), MOST_STEPS):
                 for point in points:
-                    self.has_rejoined = self._has_rejoined(last, point)
-                    if self.has_rejoined or self._ends_between(last, point):
+                    if self._has_rejoined(last, point) or self._ends_between(last, point):
                         return
                     last = point
                 share = sweep.share(last.frequency)
@@ -131,9 +128,8 @@ class Piece:
     def _check_worth(self, point: Point) -> None:
         if point.joules > RUNAWAY * self.rows[0].energy:
             raise DeadEnd("its amplitude grows without end, at a resonance that nothing damps.")
-        is_rough = (
-            point.error > max(ROUGH, self.problem.method.precision) and not self.problem.method.harmonics
-        )
+        method = self.problem.method
+        is_rough = point.error > max(ROUGH, method.precision) and not method.harmonics
         self._rough_steps = self._rough_steps + 1 if is_rough else max(self._rough_steps - 1, 0)
         if self._rough_steps > MOST_ROUGH_STEPS:
             raise DeadEnd(
@@ -188,32 +184,8 @@ class Piece:
         return bool(point.bifurcation or row.bifurcation) or math.hypot(across, upwards) > NEAREST_ROWS
 
     def _has_rejoined(self, last: Point, point: Point) -> bool:
-        """Whether a side branch is back on the curve that it left, at `point` or just before."""
-        if self.rows[0].orbit.bifurcation != BRANCH_POINT or len(self.rows) < 3 or not self._trail:
-            return False
-        if point.bifurcation == BRANCH_POINT and any(
-            is_same_orbit(point.orbit(), each) for each in self._known
-        ):
-            return True
-        if self.rows[0].orbit.broken:  # the even harmonics, which it has gained, vanish or change sign
-            before, after = (
-                each.equations.model.at_stops @ each.orbit().spectrum[:, :3:2] for each in (last, point)
-            )
-            return bool(np.vdot(before, after).real < VANISHED * np.vdot(before, before).real)
+        """Whether it is back on the curve that it left, at `point` or just before."""
         return False
-
-    def close_on(self, junction: Point) -> None:
-        self._bridge(junction, self._trail[-1])
-        self.rows.append(curve_row(junction, self._sweep.gauges))
-
-    def _bridge(self, junction: Point, point: Point) -> None:
-        """Add the rows that are wanted between a branch point and the nearest point of the side branch."""
-        for target in self._sweep.targets:
-            if not target.ends and target.excess(junction) * target.excess(point) < 0:
-                if found := target.reached_from(point):
-                    self._add(precise_at(self.problem, found, target), target)
-                else:
-                    self._missed.append(target.value)
 
     def _add(self, point: Point, target: Frequency | None) -> None:
         gauges = self._sweep.gauges

@@ -38,10 +38,8 @@ def curve_row(point: Point, gauges: Gauges, frequency: float | None = None) -> C
             orbit, basis=balance.finer, coefficients=q, omega=math.sqrt(square * balance.model.shift)
         )
         judged = verdict(orbit, STABLE_WITHIN, better=Better(finer, SENSITIVITY * force_change))
-        force, wear = (
-            orbit.largest_force(),
-            wear_power(orbit.model, orbit.basis, orbit.coefficients, orbit.omega),
-        )
+        force = orbit.largest_force()
+        wear = wear_power(orbit.model, orbit.basis, orbit.coefficients, orbit.omega)
     peaks, rms = gauges.read(orbit)
     return CurveRow(
         frequency=frequency or point.frequency,
@@ -64,11 +62,8 @@ def edge_of_stability(
     Steps watch the determinants of truncated equations, which the multipliers may be ahead of, as where the
     harmonics change. `trail` holds the points from one row to the other.
     """
-    if (
-        before.verdict.is_stable == after.verdict.is_stable
-        or before.orbit.bifurcation
-        or after.orbit.bifurcation
-    ):
+    has_one = before.orbit.bifurcation or after.orbit.bifurcation
+    if has_one or before.verdict.is_stable == after.verdict.is_stable:
         return None
     rows = [before, after]
     while len(trail) > 2 or (trail[0].equations is trail[1].equations and distance(*trail) > BRACKET):
@@ -78,9 +73,8 @@ def edge_of_stability(
             except Jump:
                 break
         middle = len(trail) // 2
-        row = curve_row(
-            replace(trail[middle], bifurcation=FOLD), gauges
-        )  # so marked, its verdict is not refined
+        # Marked as a bifurcation, it has a verdict that is not refined in vain.
+        row = curve_row(replace(trail[middle], bifurcation=FOLD), gauges)
         is_beyond = row.verdict.is_stable == after.verdict.is_stable
         trail, rows[is_beyond] = trail[: middle + 1] if is_beyond else trail[middle:], row
     unstable = rows[before.verdict.is_stable]

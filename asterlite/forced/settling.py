@@ -14,16 +14,12 @@ from asterlite.forced.shaker import Periods, Shaker
 from asterlite.progress import Progress
 
 LONGEST_CYCLE = 16  # periods
-SHORTEST_BLOCK, UNDAMPED_BLOCK = (
-    16,
-    200,
-)  # periods; otherwise a block is the time constant of the slowest mode
+# A block is the time constant of the slowest mode, in periods.
+SHORTEST_BLOCK, UNDAMPED_BLOCK = 16, 200
 FEWEST_BLOCKS, FEWEST_WITHOUT_CYCLE = 3, 24
 GROWTH = 0.25  # of a run, between two looks at it
-MOST_PERIODS, MOST_STEPS = (
-    30_000,
-    3e8,
-)  # at one frequency and one resolution; but never under the fewest blocks
+MOST_PERIODS = 30_000  # at one frequency and one resolution
+MOST_STEPS = 3e8  # likewise, unless the fewest blocks take more
 DISTINCT = 10.0  # the states of a cycle are this many times further apart than each is from its return
 CONTRACTING = 0.6  # a spread that shrinks this much from a third of the run to the next is a transient
 BATCHES = 16
@@ -53,11 +49,9 @@ def cycle_tolerance(precision: float) -> float:
 
 def block_of(shaker: Shaker) -> int:
     decay = shaker.timed.decay * shaker.period
-    return (
-        min(max(math.ceil(1 / decay), SHORTEST_BLOCK), MOST_PERIODS // FEWEST_BLOCKS)
-        if decay
-        else UNDAMPED_BLOCK
-    )
+    if not decay:
+        return UNDAMPED_BLOCK
+    return min(max(math.ceil(1 / decay), SHORTEST_BLOCK), MOST_PERIODS // FEWEST_BLOCKS)
 
 
 def settled(shaker: Shaker, precision: float, progress: Progress) -> Steady:
@@ -86,11 +80,9 @@ def settled(shaker: Shaker, precision: float, progress: Progress) -> Steady:
             measured = _joined(runs[min(int(np.searchsorted(starts, count / 3)), len(runs) - 1) :])
             error = _sampling_error(measured.squares + floors) + (spreads.min() if is_transient else 0.0)
             if count >= most or (not is_transient and error <= precision / 2):
-                is_slow = count < FEWEST_WITHOUT_CYCLE * block
                 cycle = _cycle(spreads, STEP_NOISE * precision)
-                return Steady(
-                    cycle, measured, error, floors, has_settled=bool(cycle) or not (is_transient or is_slow)
-                )
+                is_cut_short = is_transient or count < FEWEST_WITHOUT_CYCLE * block
+                return Steady(cycle, measured, error, floors, has_settled=bool(cycle) or not is_cut_short)
 
 
 def _floors(shaker: Shaker, run: Periods) -> Floats:

@@ -42,10 +42,8 @@ def first_orbit(
     is_symmetric = all(stop.law.is_symmetric for stop in structure.stops)
     harmonics = method.harmonics or (FEWEST_HARMONICS if structure.stops else 1)
     model = condense(structure, TURN * min(band), TURN * harmonics * max(band))
-    problem, basis = (
-        OrbitProblem(structure, method, model),
-        Basis(harmonics, True, True, 1 if is_symmetric else None),
-    )
+    problem = OrbitProblem(structure, method, model)
+    basis = Basis(harmonics, sines=True, parity=1 if is_symmetric else None)
 
     def afresh(counts: Iterable[int]) -> Point | None:
         """A path may turn back at a corner. With other harmonics it has other corners."""
@@ -62,8 +60,9 @@ def first_orbit(
         if (finer := afresh([needed, needed + 6])) is None:
             break
         point = finer
-    is_inwards = point is None or (point.frequency_rate > 0) == (band[1] > band[0])
-    return problem, point if is_inwards else point and point.reversed()
+    if point and (point.frequency_rate > 0) != (band[1] > band[0]):
+        point = point.reversed()
+    return problem, point
 
 
 def _orbit_at(balance: ForcedBalance, frequency: float) -> Point | None:

@@ -67,15 +67,10 @@ class _Test:
         precision: float,
         progress: Progress,
     ) -> None:
-        self._structure, self._gauges, self._precision, self._progress = (
-            structure,
-            gauges,
-            precision,
-            progress,
-        )
-        self._models = [
-            TimeModel.first(structure, (TURN * min(frequencies), TURN * max(frequencies)), precision)
-        ]
+        self._structure, self._gauges = structure, gauges
+        self._precision, self._progress = precision, progress
+        omegas = TURN * min(frequencies), TURN * max(frequencies)
+        self._models = [TimeModel.first(structure, omegas, precision)]
         self._level, self._random = 0, np.random.default_rng(0)
         self._state = State(*np.zeros((2, len(self._models[0].mass))))
         self._raise_load(frequencies[0])
@@ -116,9 +111,8 @@ class _Test:
         kick = self._random.standard_normal(len(q)) * model.mass  # the slow modes have most of the mass
         of_energy = math.sqrt((model.mass @ kick**2) / (model.stiffness @ q**2 + model.mass @ v**2 + 1e-300))
         in_gaps = (abs(model.at_stops) @ abs(kick)).max(initial=0.0)
-        self._state = State(
-            q, v + NUDGE * cycle_tolerance(self._precision) / max(of_energy, in_gaps) * kick, links
-        )
+        kick *= NUDGE * cycle_tolerance(self._precision) / max(of_energy, in_gaps)
+        self._state = State(q, v + kick, links)
 
     def _shaker(self, level: int, frequency: float, share: float = 1.0) -> Shaker:
         """From the present state."""
@@ -141,9 +135,8 @@ class _Test:
             return False
         # The largest force converges later than the motion. In an irregular one, chance hides its error.
         forces = [each.periods.peaks[:, 0].max() for each in (coarse, fine)]
-        return not (
-            fine.cycle and coarse.cycle and np.ptp(forces) > FORCE_ERROR * self._precision * max(forces)
-        )
+        is_close = np.ptp(forces) <= FORCE_ERROR * self._precision * max(forces)
+        return bool(is_close or not (fine.cycle and coarse.cycle))
 
     def _section(self, states: Floats) -> Floats:
         model = self._models[self._level].model

@@ -115,9 +115,7 @@ def _link(model: ModalModel, contact: Contact) -> Link:
         obstacle, rest[1] = obstacles.Obstacle(obstacles.SLOT_Y, law.gap), -law.centre
     else:
         assert isinstance(law, Wall)
-        thickness = 1 + abs(
-            law.clearance
-        )  # so that the wall lies on the side of +y, even if it is pressed in
+        thickness = 1 + abs(law.clearance)  # so that the wall lies towards +y, even if it is pressed in
         obstacle = obstacles.Obstacle(obstacles.PLATES_Y, thicknesses=(thickness, 0.0))
         rest[1] = -law.clearance - thickness
     rows = np.vstack([np.roll(model.in_space[contact.number], 1, axis=0), np.zeros((3, len(model.mass)))])

@@ -7,8 +7,9 @@ import periodic_models as models
 import pytest
 from forced_trial import chain, every_unknown, forced, with_losses
 from rattling import rattled
+from shooting import Flow
 
-from asterlite.continuation.equations import Newton
+from asterlite.continuation.equations import TORUS, Newton
 from asterlite.forced.curve import response_curve
 from asterlite.forced.method import HarmonicMethod
 from asterlite.periodic.balance import dissipation
@@ -16,6 +17,8 @@ from asterlite.periodic.balance.condensation import condense
 from asterlite.periodic.balance.forced import ForcedBalance
 from asterlite.periodic.balance.fourier import Basis
 from asterlite.periodic.balance.laws import Ring, TwoWalls, Wall
+from asterlite.periodic.stability.sampled import SampledVariations
+from asterlite.periodic.stability.variations import Variations
 
 LAWS = {
     "wall": (Wall(), 0, [1, 2]),
@@ -112,3 +115,31 @@ def test_the_force_gives_what_the_dampers_and_friction_take():
         given = np.vdot(model.load.at(orbit.omega), velocity[:, 1]).real
         viscous = 2 * np.vdot(velocity, model.damping @ velocity).real
         assert viscous + model.stops[0].friction * row.wear_power == pytest.approx(given, rel=2e-3)
+
+
+def test_impulses_give_the_multipliers_of_exponentials_on_a_tube_in_rings():
+    tube = models.round_tube()
+    first, force = models.linear_start(tube).omega / (2 * np.pi), np.zeros(tube.pencil.size, complex)
+    force[[11, 35]] = 6.0, 2.0j
+    model = forced(tube, 0.03, force)
+    rows = response_curve(
+        model, (first, 1.03 * first), every_unknown(model), HarmonicMethod(precision=1e-3)
+    ).rows
+    assert all(row.largest_force for row in rows)
+    for row in rows[::8]:
+        highest = 8.5 * row.orbit.omega  # so that some modes yield statically
+        sampled, exact = (
+            kind(row.orbit, highest).multipliers()[0] for kind in (SampledVariations, Variations)
+        )
+        assert np.sort(abs(sampled)) == pytest.approx(np.sort(abs(exact)), abs=5e-3)
+
+
+def test_a_torus_is_located_where_a_pair_of_multipliers_leaves_the_circle():
+    model, _ = chain(1, has_friction=False)
+    rows = response_curve(model, (0.19, 0.205), every_unknown(model), HarmonicMethod(precision=1e-6)).rows
+    (torus,) = (row for row in rows if row.orbit.bifurcation == TORUS)
+    load = model.load.at(1.0)
+    flow = Flow(model, model.damping.toarray(), [0 * load.real, load.real, -load.imag], torus.orbit.omega)
+    values = np.linalg.eigvals(flow(models.initial_state(torus.orbit), 1 / torus.frequency)[1])
+    critical = values[abs(values).argmax()]
+    assert (abs(critical), abs(critical.imag) > 0.05) == (pytest.approx(1, abs=5e-3), True)

@@ -88,6 +88,13 @@ class LinearisedResponse(LinearisedBalance):
         self.matrix = bordered(dynamic, at_stops, stiffness, Borders(column, row[None, :-1], row[None, -1:]))
         return self.matrix.factorise()
 
+    def holds_over(self, correction: Floats) -> bool:
+        if self.contact.touches:
+            return True
+        balance = self._balance
+        x = balance.model.at_stops.dot(balance.q(self.unknowns + correction))
+        return not contact_arcs(balance.model, balance.basis, x)
+
     def tangent(self) -> Floats:
         return self._tangent
 
@@ -203,10 +210,8 @@ class ForcedBalance(ViscousBalance):
 
     def solved(self, last: LinearisedBalance, correction: Floats) -> Point:
         unknowns, tangent = last.unknowns, last.tangent()
-        gradient, unit = (
-            self.energy_gradient(unknowns, last.contact),
-            tangent / self.length(tangent, unknowns),
-        )
+        gradient = self.energy_gradient(unknowns, last.contact)
+        unit = tangent / self.length(tangent, unknowns)
         point = Point(
             self, unknowns + correction, unit, last, energy=last.energy + float(gradient.dot(correction))
         )

@@ -229,9 +229,7 @@ class ModalModel:
         rates = np.block([[zero, unit], [-np.diag(self.stiffness), -self.damping_matrix]])
         own = linalg.eigvals(rates, linalg.block_diag(unit, np.diag(self.mass)))
         poles = np.append(self.omega * own[abs(own) < 1e8], self.unfelt_poles)
-        poles = (
-            np.minimum(poles.real, 0.0) + 1j * poles.imag
-        )  # a passive structure gains energy by rounding alone
+        poles.real = np.minimum(poles.real, 0.0)  # a passive structure gains energy by rounding alone
         return poles[np.argsort(-poles.real)]
 
     @cached_property

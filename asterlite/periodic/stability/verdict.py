@@ -5,6 +5,7 @@ the time in contact, which the harmonics resolve last. So the orbit is solved ag
 as long as the change could alter the verdict.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -80,8 +81,9 @@ def verdict(
     if better:
         errors = np.maximum(abs(values), 1.0) * (better.doubt / (1 + better.doubt))
     found = Verdict(values, errors, trivial, tolerance, orbit.model.damping is not None)
-    while not found.is_sure and (finer := better.orbit if better else _with_more_harmonics(orbit, highest)):
-        orbit, values, better = orbit if better else finer, multipliers(finer, None, highest)[0], None
+    refinements = _refinements(orbit, highest, better)
+    while not found.is_sure and (finer := next(refinements, None)):
+        orbit, values = finer, multipliers(finer, None, highest)[0]
         # A forced orbit's multipliers are judged by their moduli alone.
         new, old = (abs(each) + 0j if orbit.model.load else each for each in (values, found.multipliers))
         found = replace(found, multipliers=values, errors=SAFETY * _changes(new, old)[0])
@@ -111,6 +113,13 @@ def _changes(values: Complexes, others: Complexes) -> tuple[Floats, np.ndarray]:
     distances = abs(values[:, None] - others)
     rows, matches = linear_sum_assignment(distances / (1 + abs(values[:, None]) + abs(others)))
     return distances[rows, matches], matches
+
+
+def _refinements(orbit: Orbit, highest: float, better: Better | None) -> Iterator[Orbit]:
+    if better:
+        yield better.orbit
+    while finer := _with_more_harmonics(orbit, highest):
+        yield (orbit := finer)
 
 
 def _with_more_harmonics(orbit: Orbit, highest: float) -> Orbit | None:

@@ -42,6 +42,7 @@ def test_folds_are_located_and_bound_the_unstable_part():
     assert rows.FREQUENCE[upper] == rows.FREQUENCE[:lower].max()
     assert rows.FREQUENCE[lower] == rows.FREQUENCE[upper:].min()
     assert rows.MULT_MAX[upper] == pytest.approx(1, abs=1e-3)
+    assert ((rows.FORCE_MAX > 0) == (rows.X_MAX > 1)).all()
     plain = rows.drop([upper, lower])
     assert ((plain.STABILITE == "INSTABLE") == plain.index.isin(range(upper, lower))).all()
 

@@ -194,3 +194,27 @@ def test_a_stepped_sine_takes_more_frequencies_or_a_single_one():
     assert more.cells("FREQUENCE") == [0.3, 0.25, 0.2, 0.1]
     at_resonance = respond(study, (1 / (2 * np.pi),) * 2, "TEMPORELLE", count=1)
     assert at_resonance.cells("X_MAX") == pytest.approx([5.0], rel=1e-3)
+
+
+def test_a_vector_that_imposes_a_displacement_is_refused():
+    study = oscillator()
+    model, properties = study["MATR_RIGI"].model, study["MATR_RIGI"].properties
+    load = AFFE_CHAR_MECA(MODELE=model, DDL_IMPO=[_F(TOUT="OUI", DY=0, DZ=0), _F(GROUP_NO="GROUND", DX=0.1)])
+    parts = [
+        CALC_MATR_ELEM(OPTION=each, MODELE=model, CARA_ELEM=properties, CHARGE=load)
+        for each in ("RIGI_MECA", "MASS_MECA")
+    ]
+    numbering = NUME_DDL(MATR_RIGI=parts[0])
+    stiffness, mass = (ASSE_MATRICE(MATR_ELEM=part, NUME_DDL=numbering) for part in parts)
+    vector = ASSE_VECTEUR(VECT_ELEM=CALC_VECT_ELEM(OPTION="CHAR_MECA", CHARGE=load), NUME_DDL=numbering)
+    with pytest.raises(UnsupportedError, match="imposes a displacement.*CALC_CHAR_SEISME"):
+        respond(study, (0.1, 0.2), MATR_RIGI=stiffness, MATR_MASS=mass, EXCIT=_F(VECT_ASSE=vector))
+
+
+@BOTH
+def test_a_study_without_stops_or_observations_is_drawn(method):
+    table = respond(unit_mass(0.1, 1.0, OBSERVATION=None), (0.1, 0.2), method, count=3)
+    assert table.plot().get_ylabel() == "ENERGIE"
+    omega = 2 * np.pi * table.numbers("FREQUENCE")
+    squares = 1 / abs(1 - omega**2 + 0.2j * omega) ** 2
+    assert table.numbers("ENERGIE") == pytest.approx(squares * (1 + omega**2) / 4, rel=2e-3)
