@@ -134,10 +134,10 @@ def beside(name, case, precision, peer, at_most=None, rounds=3, **settings):
 
 def figures():
     # pyHarm has the cheapest settings that were found to give each error.
-    yield beside("Oscillator", oscillator(), 1e-4, "pyHarm", 0.1, harmonics=15, samples=512, step=0.1)
+    yield beside("Oscillator", oscillator(), 1e-4, "pyHarm", 0.1, harmonics=23, samples=1024, step=0.1)
     yield beside("Oscillator", oscillator(), 2e-6, "pyHarm", 0.1, harmonics=63, samples=4096, step=0.1)
     yield beside(
-        "Oscillator", oscillator(), 1e-7, "pyHarm", 0.1, rounds=1, harmonics=127, samples=16384, step=0.1
+        "Oscillator", oscillator(), 1e-7, "pyHarm", 0.1, rounds=1, harmonics=111, samples=16384, step=0.1
     )
     settings = {"harmonics": 23, "samples": 512}
     yield beside(

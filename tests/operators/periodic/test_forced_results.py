@@ -207,7 +207,7 @@ def test_a_vector_that_imposes_a_displacement_is_refused():
     numbering = NUME_DDL(MATR_RIGI=parts[0])
     stiffness, mass = (ASSE_MATRICE(MATR_ELEM=part, NUME_DDL=numbering) for part in parts)
     vector = ASSE_VECTEUR(VECT_ELEM=CALC_VECT_ELEM(OPTION="CHAR_MECA", CHARGE=load), NUME_DDL=numbering)
-    with pytest.raises(UnsupportedError, match="imposes a displacement.*CALC_CHAR_SEISME"):
+    with pytest.raises(UnsupportedError, match=r"imposes a displacement.*CALC_CHAR_SEISME"):
         respond(study, (0.1, 0.2), MATR_RIGI=stiffness, MATR_MASS=mass, EXCIT=_F(VECT_ASSE=vector))
 
 
