@@ -134,9 +134,12 @@ class Equations(ABC, Generic[AnyPoint]):
     def parameter_rate(self, point: AnyPoint) -> float:
         """The rate, along the branch, of the parameter that turns back at a fold."""
 
-    @abstractmethod
     def signature(self, point: AnyPoint, rank: int) -> Signature:
-        """Of J at a constant parameter for rank 0; then of perturbations that the unknowns leave out."""
+        """Of J at a constant parameter for rank 0; then of perturbations that the unknowns leave out.
+
+        Equations whose bifurcations are not sought may keep this one, which never changes.
+        """
+        return Signature(0, 0.0)
 
     def crossing(self, rank: int) -> str:
         """The kind of bifurcation at which the signature of this rank changes, if it is not a fold."""

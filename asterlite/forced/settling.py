@@ -58,7 +58,7 @@ def settled(shaker: Shaker, precision: float, progress: Progress) -> Steady:
     block, runs = block_of(shaker), list[Periods]()
     most = min(MOST_PERIODS, max(MOST_STEPS / shaker.steps, FEWEST_WITHOUT_CYCLE * block))
     while True:
-        # A motion that no longer meets a stop can only die down to the linear response.
+        # A motion that has ceased to meet the stops can only die down to the linear response.
         is_free = not shaker.timed.links or (bool(runs) and not runs[-1].peaks[0, 0])
         if is_free and shaker.go_to_linear_response():
             last = shaker.run(1, progress)

@@ -12,7 +12,7 @@ from itertools import islice
 import numpy as np
 
 from asterlite.arrays import Floats
-from asterlite.continuation.equations import Equations, Linearisation, Newton, Signature, Solution
+from asterlite.continuation.equations import Equations, Linearisation, Newton, Solution
 from asterlite.continuation.homotopy import rough_steps
 from asterlite.continuation.newton import Constraint, corrected, on_plane
 from asterlite.forced.method import HarmonicMethod
@@ -122,9 +122,6 @@ class _Stiffening(Equations[Solution]):
 
     def parameter_rate(self, point: Solution) -> float:
         return float(point.tangent[-1])
-
-    def signature(self, point: Solution, rank: int) -> Signature:
-        raise NotImplementedError("no bifurcation is sought on this path")
 
 
 class _Linearised(Linearisation):

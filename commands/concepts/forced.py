@@ -14,7 +14,14 @@ from asterlite.forced.gauges import Gauges
 from asterlite.stored import stored
 
 from .concept import Concept
-from .periodic import BIFURCATION_TYPES, NonlinearMode, PeriodicOrbit, orbits_of, rows_numbered
+from .periodic import (
+    BIFURCATION_KINDS,
+    NonlinearMode,
+    PeriodicOrbit,
+    cells_or_blanks,
+    orbits_of,
+    rows_numbered,
+)
 from .table import Table
 
 REGIMES = "NON_PERIODIQUE", "PERIODIQUE", "SOUS_HARMONIQUE"  # by the periods of the cycle, up to 2
@@ -127,9 +134,8 @@ class ForcedResponse(Table):
             cycles = np.array([REGIMES.index(each) for each in self.cells("REGIME")])
             pictures.draw_steps(ax, frequencies, values, cycles, style)
             return
-        kinds = {label: kind for kind, label in BIFURCATION_TYPES.items()}
-        marks = [kinds.get(each, "") for each in _cells(self, "TYPE_BIFURCATION")]
-        unstable = np.array([each == "INSTABLE" for each in _cells(self, "STABILITE")])
+        marks = [BIFURCATION_KINDS.get(each, "") for each in cells_or_blanks(self, "TYPE_BIFURCATION")]
+        unstable = np.array([each == "INSTABLE" for each in cells_or_blanks(self, "STABILITE")])
         pictures.draw_curve(ax, frequencies, values, unstable, marks, _runs(self), style)
 
     def _along(self, backbone: NonlinearMode, name: str) -> Floats:
@@ -144,12 +150,8 @@ class ForcedResponse(Table):
         return np.array([gauges.read(each.orbit)[kind == "RMS"].item() for each in orbits])
 
 
-def _cells(table: Table, name: str) -> list[Any]:
-    return table.cells(name) if name in table.frame else [None] * len(table.frame)
-
-
 def _runs(table: Table) -> Integers:
     """A number for each row, which rows that an arc joins share."""
-    numbers = np.array([each or 0 for each in _cells(table, "NUME_ORDRE")])
-    is_apart = np.array([each == "NON" for each in _cells(table, "CONTINU")])
+    numbers = np.array([each or 0 for each in cells_or_blanks(table, "NUME_ORDRE")])
+    is_apart = np.array([each == "NON" for each in cells_or_blanks(table, "CONTINU")])
     return np.cumsum(is_apart | (abs(np.diff(numbers, prepend=0)) > 1))

@@ -1,6 +1,7 @@
 """Nonlinear modes: the table of a branch, the orbit in each of its rows, and an orbit restored in time."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ from .result import Origin, Result, Transient
 from .table import Table
 
 BIFURCATION_TYPES = {FOLD: "PLI", BRANCH_POINT: "BRANCHEMENT", DOUBLING: "DOUBLEMENT", TORUS: "TORE"}
+BIFURCATION_KINDS = {name: kind for kind, name in BIFURCATION_TYPES.items()}
 STABLE_WITHIN = 1e-2  # by how much a stable orbit's multipliers may exceed 1 in modulus, by default
 
 
@@ -153,11 +155,7 @@ class NonlinearMode(Table):
         """
         if x or y or not {"FREQUENCE", "ENERGIE"} <= set(self.frame):
             return super().plot(ax, x=x, y=y)
-
-        def cells(name: str) -> list[Any]:
-            return self.cells(name) if name in self.frame else [None] * len(self.frame)
-
-        kinds = {name: kind for kind, name in BIFURCATION_TYPES.items()}
+        cells = partial(cells_or_blanks, self)
         marks = zip(cells("TYPE_BIFURCATION"), cells("BIFURCATION"), strict=True)
         # A restart from the last row draws on from it; any other begins a new line.
         follows = [getattr(orbit, "follows", True) for orbit in cells("NOM_SD")]
@@ -168,12 +166,17 @@ class NonlinearMode(Table):
             self.numbers("ENERGIE"),
             self.numbers("FREQUENCE"),
             np.array([verdict == "INSTABLE" for verdict in cells("STABILITE")]),
-            [kinds.get(name, SUSPECTED if flag == "OUI" else "") for name, flag in marks],
+            [BIFURCATION_KINDS.get(name, SUSPECTED if flag == "OUI" else "") for name, flag in marks],
             np.cumsum(np.logical_not(follows) | np.array(jumps, bool)),
             guide_curve(orbits) if has_guide else None,
             ax,
             **style,
         )
+
+
+def cells_or_blanks(table: Table, name: str) -> list[Any]:
+    """A column that the user may have removed."""
+    return table.cells(name) if name in table.frame else [None] * len(table.frame)
 
 
 def stop_labels(stops: Table) -> list[list[str]]:
