@@ -5,6 +5,7 @@ from itertools import pairwise
 from asterlite.continuation.equations import BRANCH_POINT
 from asterlite.errors import listing, setting
 from asterlite.forced.method import HarmonicMethod
+from asterlite.forced.response import precision_warnings
 from asterlite.forced.rows import CurveRow
 
 NARROWEST_GAP = 1e-3  # relative: a narrower band without a stable orbit lies within the error of its ends
@@ -13,14 +14,9 @@ NARROWEST_GAP = 1e-3  # relative: a narrower band without a stable orbit lies wi
 def curve_warnings(
     rows: list[CurveRow], band: tuple[float, float], method: HarmonicMethod, is_whole: bool
 ) -> list[str]:
-    warnings, precision = [], method.precision
-    if coarse := [row.orbit for row in rows if row.orbit.error > precision]:
-        worst = max(coarse, key=lambda orbit: orbit.error)
-        warnings.append(
-            f"{setting('precision')}={precision:g} is not met on {len(coarse)} of {len(rows)} rows. "
-            f"The worst, at {worst.frequency:.6g} Hz, has an estimated error of {worst.error:.1e} with "
-            f"{worst.basis.harmonics} harmonics."
-        )
+    warnings = precision_warnings(
+        rows, method.precision, lambda row: f" with {row.orbit.basis.harmonics} harmonics"
+    )
     if doubtful := [n for n, row in enumerate(rows, 1) if not (row.verdict.is_sure or row.orbit.bifurcation)]:
         warnings.append(
             f"The multipliers' error could change the verdict on {len(doubtful)} of {len(rows)} rows: "

@@ -1,4 +1,4 @@
-"""The displacements that are watched in a forced response, and what every method gives at a frequency."""
+"""The displacements that are watched in a forced response."""
 
 from dataclasses import dataclass, field
 from typing import Self
@@ -49,14 +49,3 @@ def _peak(values: Floats) -> float:
     top = int(values.argmax())
     before, at, after = values.item(top - 1), values.item(top), values.item((top + 1) % len(values))
     return at + (after - before) ** 2 / (8 * (2 * at - before - after) + 1e-300)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Response:
-    frequency: float  # exactly as it was asked for, if it was
-    energy: float  # its mean, above that of the static equilibrium
-    largest_force: float  # normal, on any stop
-    wear_power: float  # summed over the stops
-    error: float  # estimated, relative, of the RMS motion
-    gauge_peaks: Floats
-    gauge_rms: Floats

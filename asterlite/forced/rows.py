@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from asterlite.continuation.arcs import Jump, between, distance
 from asterlite.continuation.bifurcations import BRACKET
 from asterlite.continuation.equations import BRANCH_POINT, DOUBLING, FOLD, TORUS
-from asterlite.forced.gauges import Gauges, Response
+from asterlite.forced.gauges import Gauges
+from asterlite.forced.response import Response
 from asterlite.periodic.balance.dissipation import wear_power
 from asterlite.periodic.balance.equations import Point
 from asterlite.periodic.balance.forced import ForcedBalance

@@ -12,8 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from asterlite.arrays import Floats
-from asterlite.errors import listing, setting
-from asterlite.forced.gauges import Gauges, Response
+from asterlite.errors import listing
+from asterlite.forced.gauges import Gauges
+from asterlite.forced.response import Response, precision_warnings
 from asterlite.forced.settling import Steady, block_of, cycle_tolerance, settled
 from asterlite.forced.shaker import Shaker, State, Stopped
 from asterlite.forced.time_model import TimeModel
@@ -163,10 +164,4 @@ def _warnings(rows: list[SineRow], precision: float) -> list[str]:
             f"At {listing(unsettled)} Hz the transient has not died out in the time allowed, so the "
             "regime is in doubt. The damping is too light for a stepped sine."
         )
-    if coarse := [row for row in rows if row.error > precision]:
-        worst = max(coarse, key=lambda row: row.error)
-        warnings.append(
-            f"{setting('precision')}={precision:g} is not met on {len(coarse)} of {len(rows)} rows. "
-            f"The worst, at {worst.frequency:.6g} Hz, has an estimated error of {worst.error:.1e}."
-        )
-    return warnings
+    return warnings + precision_warnings(rows, precision)
