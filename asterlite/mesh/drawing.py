@@ -24,6 +24,7 @@ def draw(mesh: Mesh, motion: Floats | None = None, ax: Any = None, title: str = 
     `motion` has a row per node: DX, DY, DZ and, if there are six columns, the rotations. It is scaled
     to be seen. The picture is in 3D only if no coordinate plane holds it.
     """
+    mesh.check_placed("a picture of the structure")
     if motion is None:
         view = _View(mesh.coordinates, ax)
         _draw_groups(mesh, view)

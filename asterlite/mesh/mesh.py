@@ -26,7 +26,7 @@ class Mesh:
     Cell `c` has the type `cell_types[c]` and the nodes `connectivity[offsets[c]:offsets[c + 1]]`.
     """
 
-    coordinates: Floats  # (nodes, 3), with z = 0 in a plane mesh
+    coordinates: Floats  # (nodes, 3), with z = 0 in a plane mesh; NaN for bare nodes
     dimension: int  # 2 or 3
     node_names: Strings
     cell_names: Strings
@@ -70,6 +70,22 @@ class Mesh:
             node_groups=_index_arrays(node_groups),
             cell_groups=_index_arrays(cell_groups),
         )
+
+    @classmethod
+    def of_bare_nodes(cls, names: Strings) -> Self:
+        """Nodes that have a name and no place, as those of another program's matrices may."""
+        return cls.from_blocks(np.full((len(names), 3), np.nan), [], node_names=names)
+
+    @property
+    def is_bare(self) -> bool:
+        return bool(np.isnan(self.coordinates[:1]).any())
+
+    def check_placed(self, purpose: str) -> None:
+        if self.is_bare:
+            raise InputError(
+                f"{purpose} needs the nodes' coordinates, and these matrices came with none. "
+                "Give mesh= to external_matrices."
+            )
 
     def __repr__(self) -> str:
         return f"<Mesh in {self.dimension}D: {self.summary}>"

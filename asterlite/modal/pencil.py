@@ -65,6 +65,7 @@ class Pencil:
     name: Callable[[int], str] = numbered  # of an unknown, for messages
     # Where K is a sum whose terms may cancel, as after links are eliminated, the sum of their sizes.
     magnitudes: sparse.csr_array | None = None
+    rounding: float = EPSILON  # the relative error with which those terms were given
 
     @property
     def size(self) -> int:
@@ -139,3 +140,7 @@ class Pencil:
     def noise(self, shapes: Floats) -> Floats:
         """A bound on the error that the rounding of K leaves on the eigenvalues of unit-mass shapes."""
         return rounding_of_form(self.terms, shapes)
+
+    def uncertainty(self, shapes: Floats) -> Floats:
+        """The same, if K was given with fewer digits than it is worked with."""
+        return self.rounding / EPSILON * self.noise(shapes)

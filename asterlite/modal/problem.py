@@ -1,6 +1,7 @@
 """Which solver some matrices call for, and how well its modes satisfy them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from types import ModuleType
 
 import numpy as np
@@ -41,7 +42,8 @@ def eigenproblem_of(system: System, any_mass: bool = False) -> Pencil | Polynomi
     if not system.constraints.only_blocks:  # the terms of tied dofs may cancel, and leave their rounding
         ties = abs(system.constraints.basis)
         magnitudes = sparse.csr_array(ties.T @ abs(system.stiffness) @ ties)
-    return eigenproblem(*system.reduced(), system.describe_unknown, magnitudes, any_mass)
+    problem = eigenproblem(*system.reduced(), system.describe_unknown, magnitudes, any_mass)
+    return replace(problem, rounding=system.rounding) if isinstance(problem, Pencil) else problem
 
 
 def as_polynomial(problem: Pencil | Polynomial) -> Polynomial:

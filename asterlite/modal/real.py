@@ -9,7 +9,7 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import ArpackError
 
-from asterlite.arrays import EPSILON, Booleans, Floats, Integers
+from asterlite.arrays import Booleans, Floats, Integers
 from asterlite.errors import SolverError, warn
 from asterlite.modal.dense import SINGULAR, dense_modes, is_affordable
 from asterlite.modal.lanczos import MiscountError, lanczos_modes
@@ -94,7 +94,7 @@ def count_between(pencil: Pencil, edges: Floats) -> Integers:
 def _count_up_to(pencil: Pencil, ends: Floats) -> list[int]:
     """Sturm counts; but so near zero that rounding blurs them, the modes themselves are counted."""
     massive = pencil.massive
-    blur = 100 * EPSILON * np.max(pencil.terms.diagonal()[massive] / pencil.mass.diagonal()[massive])
+    blur = 100 * pencil.rounding * np.max(pencil.terms.diagonal()[massive] / pencil.mass.diagonal()[massive])
     if abs(ends).min() > blur:
         return [pencil.count_below(end) for end in ends]
     count = 8
@@ -152,7 +152,7 @@ def _nearest(pencil: Pencil, target: float, count: int) -> RealModes:
 
 def _tidied(pencil: Pencil, values: Floats, shapes: Floats, first_rank: int) -> RealModes:
     """Make rigid-body eigenvalues null, repeated ones equal, and the shapes of both definite."""
-    noise = pencil.noise(shapes)
+    noise = pencil.uncertainty(shapes)
     # A mode that strains nothing has no noise of its own, but inherits the solver's.
     energies = column_products(shapes, pencil.stiffness @ shapes)
     values = np.where(abs(energies) <= 2 * noise + 1e-24 * pencil.typical, 0.0, values)
@@ -168,7 +168,7 @@ def _tidied(pencil: Pencil, values: Floats, shapes: Floats, first_rank: int) -> 
 
 
 def _checked(pencil: Pencil, modes: RealModes) -> RealModes:
-    warn_of_rounding(pencil.noise(modes.shapes), modes.eigenvalues)
+    warn_of_rounding(pencil.uncertainty(modes.shapes), modes.eigenvalues)
     masses = column_products(modes.shapes, pencil.mass @ modes.shapes)
     if (blurred := abs(masses - 1) + rounding_of_form(pencil.mass, modes.shapes) > DOUBTFUL).any():
         warn(

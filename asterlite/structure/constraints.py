@@ -61,6 +61,10 @@ class Constraints:
         return cls(relations, free, basis, (rows[first], fixed), (tying, tied))
 
     @classmethod
+    def blocking(cls, size: int, dofs: Integers) -> "Constraints":
+        return cls.eliminate(sparse.eye_array(size, format="csr")[dofs])
+
+    @classmethod
     def none(cls, size: int) -> "Constraints":
         """Every dof is free."""
         nothing = (np.empty(0, int), np.empty(0, int))

@@ -105,6 +105,7 @@ class FunctionField(Field):
 
     def evaluated(self, **known: Any) -> NodalField:
         """For X, Y, Z and other parameters, each with one value or with one for every node."""
+        self.mesh.mesh.check_placed("a function of X, Y and Z")
         coordinates = self.mesh.mesh.coordinates
         known = dict(zip("XYZ", coordinates.T, strict=True)) | known
         values = np.empty(self.layout.size)

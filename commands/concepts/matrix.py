@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import attrgetter
 from typing import Any, Self
@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from asterlite.arrays import Floats, Integers, Numbers
+from asterlite.arrays import EPSILON, Floats, Integers, Numbers
 from asterlite.errors import InputError
 from asterlite.stored import DERIVED_BY, stored
 from asterlite.structure.constraints import Constraints
@@ -36,6 +36,8 @@ class Numbering(Concept):
     supports: tuple[Load, ...]  # the loads that constrain every matrix on this numbering
     mesh: MeshConcept = field(metadata={DERIVED_BY: attrgetter("model.mesh")})
     dofs: DofMap = field(metadata={DERIVED_BY: attrgetter("model.dofs")})
+    blocked: Integers | None = None  # without a model, the dofs that the matrices themselves block
+    rounding: float = EPSILON  # as in `System`
 
     @classmethod
     def of(cls, model: Model, *loads: Load) -> Self:
@@ -44,6 +46,8 @@ class Numbering(Concept):
 
     @cached_property
     def constraints(self) -> Constraints:
+        if self.blocked is not None:
+            return Constraints.blocking(self.dofs.size, self.blocked)
         return constraints_of(self.dofs, self.supports)
 
     def summary(self) -> str:
@@ -164,7 +168,8 @@ class AssembledMatrix(Matrix):
             )
 
     def system(self, mass: Matrix | None = None, damping: Matrix | None = None) -> System:
-        return System.of(self.values, values_of(mass), values_of(damping), self.constraints, self.dofs)
+        system = System.of(self.values, values_of(mass), values_of(damping), self.constraints, self.dofs)
+        return replace(system, rounding=self.numbering.rounding)
 
     def imposed_by(self, loads: Sequence[tuple[Load, float]]) -> Floats:
         """The right side of the constraints under these loads, each at an instant. Usually zero."""

@@ -8,6 +8,7 @@ import numpy as np
 from asterlite.errors import InputError, UnsupportedError
 from asterlite.files import read_text
 from asterlite.io.meshes.gmsh import parse_gmsh
+from asterlite.io.meshes.inp import parse_inp
 from asterlite.io.meshes.mail import parse_mail
 from asterlite.mesh import limits
 from asterlite.mesh.mesh import Mesh
@@ -16,6 +17,7 @@ _HEAD_BYTES = 1 << 16
 _HDF5_SIGNATURE = b"\x89HDF"
 _GMSH_OPENING = re.compile(rb"\$(MeshFormat|NOD)\b", re.IGNORECASE)
 _MAIL_OPENING = re.compile(rb"\b(TITRE|COOR_[23]D|FINSF)\b", re.IGNORECASE)
+_INP_OPENING = re.compile(rb"^\W{0,6}\*(HEADING|NODE|INCLUDE|PART)\b", re.IGNORECASE | re.MULTILINE)
 _OTHER_FORMATS = {
     re.compile(rb"\s*-1\s+\d+\s"): "an I-DEAS universal file",
     re.compile(rb"\s*ENREGISTREMENT DE TYPE"): "a GIBI file",
@@ -23,7 +25,7 @@ _OTHER_FORMATS = {
 
 
 def file_format(path: Path) -> str:
-    """'MED', 'GMSH' or, failing those, 'ASTER' for a .mail file."""
+    """'MED', 'GMSH', 'INP' or, failing those, 'ASTER' for a .mail file."""
     head = _bytes(path, _HEAD_BYTES)
     if not head:
         raise InputError(f"{path} is empty.")
@@ -35,6 +37,8 @@ def file_format(path: Path) -> str:
     gmsh, mail = _GMSH_OPENING.search(text), _MAIL_OPENING.search(text)
     if gmsh and not (mail and mail.start() < gmsh.start()):
         return "GMSH"
+    if (inp := _INP_OPENING.search(text)) and not (mail and mail.start() < inp.start() and b"**" not in text):
+        return "INP"
     for opening, description in _OTHER_FORMATS.items():
         if opening.match(text) and not mail:
             raise UnsupportedError(f"{path} is {description}. Export the mesh as MED instead.")
@@ -42,7 +46,7 @@ def file_format(path: Path) -> str:
 
 
 def read_mesh(path: Path, med_name: str | None = None) -> Mesh:
-    """The mesh of a .mail, MED or Gmsh file. `med_name` chooses among those of a MED file."""
+    """The mesh of a .mail, MED, Gmsh or .inp file. `med_name` chooses among those of a MED file."""
     found = file_format(path)
     if found == "MED":
         from asterlite.io.meshes.med import read_med  # h5py is slow to import
@@ -51,6 +55,8 @@ def read_mesh(path: Path, med_name: str | None = None) -> Mesh:
     elif found == "GMSH":
         limits.check_count(path.stat().st_size, limits.MOST_TEXT_BYTES, "bytes", str(path))
         mesh = parse_gmsh(_bytes(path), str(path))
+    elif found == "INP":
+        mesh = parse_inp(path)
     else:
         mesh = parse_mail(read_text(path, limits.MOST_TEXT_BYTES), str(path))
     _check(mesh)

@@ -82,6 +82,7 @@ def _points(keywords: Keywords) -> tuple[Floats, Numbers]:
         return np.array(keywords.ABSCISSE), np.array(keywords.ORDONNEE)
     if keywords.NOEUD_PARA:
         mesh = keywords.MAILLAGE.mesh
+        mesh.check_placed("NOEUD_PARA")
         points = mesh.coordinates[mesh.find_nodes(keywords.NOEUD_PARA)]
         lengths = np.linalg.norm(np.diff(points, axis=0, prepend=points[:1]), axis=1)
         return np.cumsum(lengths), np.array(keywords.VALE_Y)

@@ -56,7 +56,7 @@ def _attachment(
         ):  # these laws see motions alone; code_aster records them less the midpoint
             positions[:] = -origin
         else:
-            positions[: len(nodes)] = mesh.coordinates[list(nodes)] - origin
+            positions[: len(nodes)] = _points(mesh, nodes) - origin
     return Attachment.of(axes, positions, _dofs(keywords, layout, nodes, component), layout.size)
 
 
@@ -88,14 +88,23 @@ def _node_sets(keywords: Keywords, mesh: Mesh) -> list[tuple[int, ...]]:
     return sets
 
 
+def _points(mesh: Mesh, nodes: tuple[int, ...]) -> Floats:
+    return np.zeros((len(nodes), 3)) if mesh.is_bare else mesh.coordinates[list(nodes)]
+
+
 def _frame(keywords: Keywords, mesh: Mesh, nodes: tuple[int, ...]) -> tuple[Floats, Floats]:
     """A link's axes and its origin."""
-    points = mesh.coordinates[list(nodes)]
+    points = _points(mesh, nodes)
     span, origin = points[-1] - points[0], points.sum(axis=0) / 2
     if keywords.OBSTACLE is None:
         if not span.any():
             warn(f"The two nodes of a {keywords.RELATION} link coincide, so its axis is taken along X.")
         return frames_from_angles(angles_along(span)), origin
+    if mesh.is_bare and (len(nodes) == 2 or any(keywords.ORIG_OBST)):
+        warn(
+            "These matrices came with no mesh, so the nodes of a link are taken to rest at (0, 0, 0). "
+            "ORIG_OBST and the gap count from there."
+        )
     direction, shape = np.array(keywords.NORM_OBST), keywords.OBSTACLE.kind
     if not direction.any():
         raise keywords.error("NORM_OBST", "must not be zero.")

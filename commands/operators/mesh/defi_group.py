@@ -190,6 +190,7 @@ def _part(group: Keywords, members: Indices) -> Indices:
 
 def _distances(group: Keywords, mesh: Mesh) -> Floats:
     """From each node to the centre, the axis or the plane."""
+    mesh.check_placed(group.OPTION)
     points = mesh.coordinates
     centre = geometry.in_space(group.POINT) if group.POINT else points[single_node(group, mesh, "_CENTRE")]
     if group.OPTION in ("SPHERE", "ENV_SPHERE"):
@@ -207,6 +208,7 @@ def _optional_node(group: Keywords, mesh: Mesh, suffix: str) -> int | None:
 
 
 def _along_segment(group: Keywords, mesh: Mesh) -> Indices:
+    mesh.check_placed(group.OPTION)
     nodes = selected_nodes(group, mesh)
     ends = mesh.coordinates[[single_node(group, mesh, "_ORIG"), single_node(group, mesh, "_EXTR")]]
     if not (length := np.linalg.norm(ends[1] - ends[0])):

@@ -15,8 +15,9 @@ from ...syntax import INFO, Choice, Factor, Flag, Integer, Keywords, Real, Text,
     unsupported("CREA_GROUP_COUL RENOMME"),
     UNITE=Unit("The file.", default=20),
     FORMAT=Choice(
-        "The format: ASTER is a .mail file. It is always recognised by the file's content.",
-        among="ASTER MED GMSH",
+        "The format: ASTER is a .mail file, and INP an input file of CalculiX or Abaqus. "
+        "It is always recognised by the file's content.",
+        among="ASTER MED GMSH INP",
         unsupported="GIBI IDEAS",
     ),
     NOM_MED=Text("The mesh to read in a MED file. By default, the first."),
@@ -30,7 +31,7 @@ from ...syntax import INFO, Choice, Factor, Flag, Integer, Keywords, Real, Text,
     PARTITIONNEUR=Choice("How code_aster shares the mesh out.", among="SANS PTSCOTCH", inert=True),
 )
 def LIRE_MAILLAGE(keywords: Keywords) -> MeshConcept:
-    """Read a mesh from a .mail, a MED or a Gmsh file."""
+    """Read a mesh from a .mail, a MED, a Gmsh or an .inp file."""
     with keywords.about("UNITE"):
         path = current_session().units.to_read(keywords.UNITE)
     found = file_format(path)

@@ -97,6 +97,7 @@ def MODI_MAILLAGE(keywords: Keywords) -> MeshConcept:
     """
     concept: MeshConcept = keywords.MAILLAGE
     mesh = concept.mesh
+    mesh.check_placed("this command")
     for line in keywords.ORIE_LIGNE:
         with line.about():
             lines = Lines(mesh, selected_cells(line, mesh))

@@ -143,6 +143,9 @@ def IMPR_RESU(keywords: Keywords) -> None:
     for resu in keywords.RESU:
         _refuse_misplaced(resu, file_format)
     requests = [Request.of(resu) for resu in keywords.RESU]
+    if file_format in ("MED", "XDMF", "ASTER"):
+        for request in requests:
+            request.mesh.mesh.check_placed(f"the format {file_format}")
     if file_format == "MED":
         write_med_file(unit, requests)
     elif file_format == "XDMF":

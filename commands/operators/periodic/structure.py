@@ -81,9 +81,8 @@ def _unloaded(keywords: Keywords, system: System, stops: tuple[Stop, ...]) -> St
         warn_if_critical(max(keywords.AMOR_REDUIT))
         damping = np.array(keywords.AMOR_REDUIT)
     is_damped = damping is not None and abs(damping).max() > 0
-    return StructureWithStops(
-        Pencil(stiffness, mass, system.describe_unknown), stops, damping if is_damped else None
-    )
+    pencil = Pencil(stiffness, mass, system.describe_unknown, rounding=system.rounding)
+    return StructureWithStops(pencil, stops, damping if is_damped else None)
 
 
 def check_regularisable(keywords: Keywords, structure: StructureWithStops, is_loaded: bool) -> None:

@@ -54,6 +54,7 @@ EXTR = Block(
 def extract(keywords: Keywords) -> Field:
     if keywords.MAILLAGE:
         mesh = keywords.MAILLAGE.mesh
+        mesh.check_placed("GEOMETRIE")
         dofs = DofMap.of(np.ones((mesh.node_count, 3), bool), mesh.node_names, ("X", "Y", "Z"))
         return NodalField(keywords.MAILLAGE, dofs, mesh.coordinates.ravel())
     result = keywords.RESULTAT

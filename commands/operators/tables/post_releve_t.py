@@ -132,6 +132,7 @@ def _resultant(sample: Sample, action: Keywords) -> pd.DataFrame:
     if action.MOMENT:
         zero = np.zeros_like(forces[action.RESULTANTE[0]])
         held = {name: values for name, values in sample.values(()).items() if name in action.MOMENT}
+        sample.mesh.check_placed("MOMENT")
         arms = sample.mesh.coordinates[sample.nodes] - np.pad(action.POINT, (0, 3 - len(action.POINT)))
         vectors = np.stack([forces.get(f"D{axis}", zero) for axis in "XYZ"], axis=-1)
         moments = np.cross(arms, vectors) + np.nan_to_num(

@@ -1,0 +1,1 @@
+"""A system whose matrices another program assembled."""

@@ -1,0 +1,1 @@
+"""Matrices that other programs write, and the names of their rows."""
