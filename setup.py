@@ -12,6 +12,6 @@ setup(
         *find_packages(include=["asterlite*"]),
         *(f"asterlite.{name}" for name in find_packages(include=["commands*", "testcases"])),
     ],
-    package_data={"asterlite": ["py.typed"], "asterlite.testcases": ["*/*"]},
+    package_data={"asterlite": ["py.typed"], "asterlite.page": ["assets/*"], "asterlite.testcases": ["*/*"]},
     exclude_package_data={"asterlite.testcases": ["__pycache__/*"]},
 )

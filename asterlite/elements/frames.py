@@ -56,3 +56,10 @@ def twist_towards(direction: Floats, y: Floats) -> Floats:
 def cross_matrices(vectors: Floats) -> Floats:
     """The matrices S (..., 3, 3) such that S v = vector × v."""
     return np.cross(np.eye(3), vectors[..., None, :])
+
+
+def plane_across(direction: Floats) -> Floats:
+    """Two unit vectors, as rows, which make a right-handed frame with a unit direction."""
+    nearest = np.eye(3)[np.argmin(abs(direction))]
+    first = nearest - (nearest @ direction) * direction
+    return np.array([first, np.cross(direction, first)]) / np.linalg.norm(first)

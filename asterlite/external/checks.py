@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from asterlite.errors import InputError
+from asterlite.io.matrices.dof_names import DofNames
 from asterlite.modal.pencil import Pencil
-from asterlite.structure.dof_names import DofNames
 from asterlite.structure.factorization import scaled
 
 # Both are relative to the diagonal terms, so that they hold in any units.

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from asterlite.elements.components import COMPONENTS
 from asterlite.errors import InputError
 from asterlite.external.checks import check_mass, check_stiffness, symmetric_part
 from asterlite.files import system_path
 from asterlite.io.matrices import calculix
+from asterlite.io.matrices.dof_names import DofNames
 from asterlite.io.matrices.reading import read_matrix
 from asterlite.io.matrices.terms import Terms
 from asterlite.mesh.mesh import Mesh
 from asterlite.structure.constraints import Constraints
-from asterlite.structure.dof_names import DofNames
 from asterlite.system.system import System
 
 # A diagonal term this large blocks its dof: Abaqus writes 1e36. No choice of units gives it to a spring.
@@ -48,7 +49,12 @@ def external_system(stiffness: Any, mass: Any, damping: Any, dofs: Any, mesh: Me
     placed = {kind: change.T @ matrix @ change for kind, matrix in matrices.items()}
     constraints = Constraints.blocking(layout.size, blocked)
     system = System.of(placed["stiffness"], placed["mass"], placed.get("damping"), constraints, layout)
-    return replace(system, rounding=calculix.ROUNDING) if is_calculix else system
+    if not is_calculix:
+        return system
+    is_motion = layout.component_of < len(COMPONENTS)
+    return replace(
+        system, rounding=calculix.rounding_after(matrices["stiffness"], system.stiffness, is_motion)
+    )
 
 
 def _is_path(given: Any) -> bool:

@@ -14,6 +14,7 @@ from asterlite.forced.time_model import TimeModel
 from asterlite.links.laws.impact import Impact
 from asterlite.links.link_set import link_functions
 from asterlite.periodic.balance.fourier import TURN
+from asterlite.periodic.balance.sampled_motion import MOST_INSTANTS, SampledMotion
 from asterlite.progress import Progress
 from asterlite.system.excitation import Excitation, LoadTerm
 from asterlite.transient.clock import FINISHED, RUNNING, STATUS, new_clock
@@ -139,19 +140,38 @@ class Shaker:
         )
 
     def run(self, periods: int, progress: Progress) -> Periods:
+        return self._read(self._records(periods, self.steps, progress))
+
+    def sampled(self, periods: int, progress: Progress) -> SampledMotion:
+        """The next periods, to within one interval between instants."""
+        model, stride = self.timed.model, math.ceil(periods * self.steps / MOST_INSTANTS)
+        size, start = len(model.mass), np.append(self.state.q, self.state.v)
+        records = self._records(periods, stride, progress)
+        q, v = np.split(np.vstack([start, records[:-1, : 2 * size]]).T, 2)
+        forces = [
+            stop.normal_force(model.at_stops[rows] @ q, model.omega * model.at_stops[rows] @ v)
+            for stop, rows in zip(model.stops, model.components, strict=True)
+        ]
+        duration = len(records) * stride * self._step / model.omega
+        return SampledMotion(
+            model, duration, periods, q.astype(np.float32), np.vstack([np.empty((0, len(records))), *forces])
+        )
+
+    def _records(self, periods: int, stride: int, progress: Progress) -> Floats:
+        """The state after every `stride` steps."""
         state, end, steps = self._metered, periods * self.period, periods * self.steps
         for meter in (state.modal.carried, state.gauge_peaks, state.force_peaks):
             meter[:] = 0.0
         clock = new_clock(None, 0.0, end, self._step)
-        recorder = new_recorder(Sampling(self.steps), self._columns, 0.0, end, steps)
+        recorder = new_recorder(Sampling(stride), self._columns, 0.0, end, steps)
         while clock.counts[STATUS] == RUNNING:
             if progress.interrupted:
                 raise Stopped
             self._runner.advance((self._equations, state, clock, (recorder,)), 100 * steps)
-        records = records_of(recorder).values[:periods]
+        records = records_of(recorder).values[: steps // stride]
         if clock.counts[STATUS] != FINISHED or not np.isfinite(records).all():
             raise SolverError(f"At {self._frequency:g} Hz the motion grows without end.")
-        return self._read(records)
+        return records
 
     def _read(self, records: Floats) -> Periods:
         model, state, size = self.timed.model, self._metered, len(self._metered.a)

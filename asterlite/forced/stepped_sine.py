@@ -20,6 +20,7 @@ from asterlite.forced.shaker import Shaker, State, Stopped
 from asterlite.forced.time_model import TimeModel
 from asterlite.periodic.balance.fourier import TURN
 from asterlite.periodic.balance.modal_model import StructureWithStops
+from asterlite.periodic.balance.sampled_motion import SampledMotion
 from asterlite.progress import Progress, long_solve
 
 FINEST = 4  # of the resolutions, counted from 0
@@ -27,6 +28,7 @@ RAMP = 8  # the stages by which the load rises at the first frequency
 FORCE_ERROR = 5.0  # times the precision: what is allowed to the largest force of a cycle
 NUDGE = 3.0  # times the tolerance on a cycle
 SECTION_POINTS = 2000
+IRREGULAR_PERIODS = 4  # that are kept of a motion without a cycle
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +37,7 @@ class SineRow(Response):
     # The Poincaré section, as (2, periods, places): displacements, then velocities. The places are the
     # gauges, then the components of each stop.
     section: Floats
+    motion: SampledMotion  # over the cycle, or over a few periods if there is none
     has_settled: bool
 
 
@@ -103,6 +106,9 @@ class _Test:
             gauge_rms=np.sqrt(periods.squares.mean(axis=0)[1:]),
             cycle=fine.cycle,
             section=self._section(periods.states[-(fine.cycle or SECTION_POINTS) :]),
+            motion=self._shaker(self._level, frequency).sampled(
+                fine.cycle or IRREGULAR_PERIODS, self._progress
+            ),
             has_settled=fine.has_settled,
         )
 

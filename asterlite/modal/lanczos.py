@@ -91,7 +91,7 @@ def _next_modes(pencil: Pencil, target: float, count: int, known: Floats) -> tup
         except RuntimeError:
             offset *= 1e4
             continue
-        found, new, farther = _search(pencil, target - offset, solve, count - len(values), shapes)
+        found, new, farther = search_near(pencil, target - offset, solve, count - len(values), shapes)
         noise = pencil.noise(new)
         if (blurred := abs(found - (target - offset)) < CLEARANCE * noise).any():
             offset = max(10 * CLEARANCE * noise[blurred].max(), 10 * offset)
@@ -103,7 +103,7 @@ def _next_modes(pencil: Pencil, target: float, count: int, known: Floats) -> tup
     raise SolverError("The modes are undefined: a part of the structure has neither stiffness nor mass.")
 
 
-def _search(
+def search_near(
     pencil: Pencil, shift: float, solve: Callable[[Floats], Floats], count: int, known: Floats
 ) -> tuple[Floats, Floats, float | None]:
     """Up to `count` modes near the shift, orthogonal to the `known` ones.

@@ -44,7 +44,7 @@ class RealModes:
 
 
 def all_modes(pencil: Pencil) -> RealModes:
-    return _checked(pencil, _whole_spectrum(pencil))
+    return checked(pencil, _whole_spectrum(pencil))
 
 
 def lowest_modes(pencil: Pencil, count: int) -> RealModes:
@@ -53,7 +53,7 @@ def lowest_modes(pencil: Pencil, count: int) -> RealModes:
 
 
 def nearest_modes(pencil: Pencil, target: float, count: int) -> RealModes:
-    return _checked(pencil, _nearest(pencil, target, count))
+    return checked(pencil, _nearest(pencil, target, count))
 
 
 def highest_modes(pencil: Pencil, count: int) -> RealModes:
@@ -78,7 +78,7 @@ def modes_between(pencil: Pencil, low: float, high: float, most: int | None = No
         else:
             modes = _nearest(pencil, (low + high) / 2, up_to_high - below)
     inside = np.flatnonzero((low <= modes.eigenvalues) & (modes.eigenvalues <= high))
-    return _checked(pencil, modes.take(inside[:most]))
+    return checked(pencil, modes.take(inside[:most]))
 
 
 def count_between(pencil: Pencil, edges: Floats) -> Integers:
@@ -122,7 +122,7 @@ def _is_small(pencil: Pencil, count: int) -> bool:
 
 def _whole_spectrum(pencil: Pencil) -> RealModes:
     _is_small(pencil, 0)
-    return _tidied(pencil, *dense_modes(pencil), first_rank=0)
+    return tidied(pencil, *dense_modes(pencil), first_rank=0)
 
 
 def _nearest(pencil: Pencil, target: float, count: int) -> RealModes:
@@ -132,7 +132,7 @@ def _nearest(pencil: Pencil, target: float, count: int) -> RealModes:
         modes = _whole_spectrum(pencil)
     else:
         try:
-            modes = _tidied(pencil, *lanczos_modes(pencil, target, count))
+            modes = tidied(pencil, *lanczos_modes(pencil, target, count))
         except MiscountError:
             if not is_affordable(pencil):
                 raise
@@ -150,7 +150,7 @@ def _nearest(pencil: Pencil, target: float, count: int) -> RealModes:
     return modes.take(np.sort(np.lexsort((towards_target, distances))[:count]))
 
 
-def _tidied(pencil: Pencil, values: Floats, shapes: Floats, first_rank: int) -> RealModes:
+def tidied(pencil: Pencil, values: Floats, shapes: Floats, first_rank: int) -> RealModes:
     """Make rigid-body eigenvalues null, repeated ones equal, and the shapes of both definite."""
     noise = pencil.uncertainty(shapes)
     # A mode that strains nothing has no noise of its own, but inherits the solver's.
@@ -167,7 +167,8 @@ def _tidied(pencil: Pencil, values: Floats, shapes: Floats, first_rank: int) -> 
     return RealModes(values[order], shapes[:, order], first_rank + np.arange(len(values)))
 
 
-def _checked(pencil: Pencil, modes: RealModes) -> RealModes:
+def checked(pencil: Pencil, modes: RealModes) -> RealModes:
+    """The same modes, after a warning if rounding blurs them."""
     warn_of_rounding(pencil.uncertainty(modes.shapes), modes.eigenvalues)
     masses = column_products(modes.shapes, pencil.mass @ modes.shapes)
     if (blurred := abs(masses - 1) + rounding_of_form(pencil.mass, modes.shapes) > DOUBTFUL).any():

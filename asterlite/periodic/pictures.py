@@ -52,13 +52,18 @@ def draw_branch(
     return ax
 
 
+def arcs_between(unstable: Booleans, kinds: Strings, runs: Integers) -> Integers:
+    """From each row to the next: 0 for a stable arc, 1 for an unstable one, and −1 for a jump."""
+    # A bifurcation is on the edge of stability, so the row beside it speaks for the arc between them.
+    dashed = np.where(kinds[1:] != "", unstable[:-1], unstable[1:] | (unstable[:-1] & (kinds[:-1] == "")))
+    return np.where(runs[1:] == runs[:-1], dashed, -1)
+
+
 def draw_arcs(
     ax: Any, x: Floats, y: Floats, unstable: Booleans, kinds: Strings, runs: Integers, style: dict[str, Any]
 ) -> Any:
     """Join the rows of each run, by dashes where they are unstable. Return the colour."""
-    # A bifurcation is on the edge of stability, so the row beside it speaks for the arc between them.
-    dashed = np.where(kinds[1:] != "", unstable[:-1], unstable[1:] | (unstable[:-1] & (kinds[:-1] == "")))
-    arcs = np.where(runs[1:] == runs[:-1], dashed, -1).tolist()
+    arcs = arcs_between(unstable, kinds, runs).tolist()
     (whole,) = ax.plot(x[:1], y[:1], **style)
     first, colour = 0, whole.get_color()
     lines: dict[int, list[int]] = {0: [], 1: []}

@@ -1,65 +1,32 @@
-"""The table of a forced response, and the Poincaré section in each row of a stepped sine."""
+"""The table of a forced response."""
 
-from dataclasses import dataclass, field
+import os
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from asterlite import plotting
 from asterlite.arrays import Complexes, Floats, Integers
-from asterlite.errors import InputError, listing
+from asterlite.errors import InputError
 from asterlite.forced import pictures
 from asterlite.forced.gauges import Gauges
 from asterlite.stored import stored
 
-from .concept import Concept
+from . import page
+from .orbit import PeriodicOrbit, PoincareSection
 from .periodic import (
-    BIFURCATION_KINDS,
     NonlinearMode,
-    PeriodicOrbit,
+    bifurcations_of,
     cells_or_blanks,
+    curve_of_orbits,
     orbits_of,
     rows_numbered,
+    unstable_rows,
 )
 from .table import Table
 
 REGIMES = "NON_PERIODIQUE", "PERIODIQUE", "SOUS_HARMONIQUE"  # by the periods of the cycle, up to 2
-
-
-@stored("poincare section")
-@dataclass(eq=False, repr=False)
-class PoincareSection(Concept):
-    """The state each time that the phase of the force comes back to 0."""
-
-    noun = "a Poincaré section"
-
-    frequency: float
-    labels: list[str]  # of the observations, then of the stops' components
-    states: Floats  # (2, periods, labels): displacements, then velocities
-
-    def summary(self) -> str:
-        count = self.states.shape[1]
-        return f"{self.frequency:.6g} Hz, {count} point{'s' * (count > 1)}"
-
-    def to_pandas(self) -> pd.DataFrame:
-        """A row for each period: the displacement and the velocity at each observation, and at each stop."""
-        return pd.DataFrame(
-            {
-                f"{quantity} {label}": values[:, rank]
-                for rank, label in enumerate(self.labels)
-                for quantity, values in zip(("DEPL", "VITE"), self.states, strict=True)
-            }
-        )
-
-    def plot(self, ax: Any = None, *, at: str | None = None) -> Any:
-        """Draw velocity against displacement, at the first observation or `at` another place: 'N9 DZ'."""
-        if not self.labels:
-            raise InputError("the section is known at the observations and the stops, and there are none.")
-        if (at := at or self.labels[0]) not in self.labels:
-            raise InputError(f"the section is known at {listing(map(repr, self.labels))}, not at {at!r}.")
-        x, velocity = self.states[..., self.labels.index(at)]
-        return pictures.draw_section(plotting.axes(ax), x, velocity, at, self.frequency)
 
 
 @stored("forced response")
@@ -113,7 +80,7 @@ class ForcedResponse(Table):
         `backbone`, from MODE_NON_LINE, and `other`, from DYNA_FORCEE, are drawn with it. `style` goes to
         matplotlib, as `label` or `color`. With `x`, or several `y`, it is drawn as any table.
         """
-        name = y or (f"{next(iter(self.observed))}_MAX" if self.observed else "ENERGIE")
+        name = y or self._main_column
         is_drawable = isinstance(name, str) and len(self.frame) and "FREQUENCE" in self.frame
         if x or not is_drawable or not (y or name in self.frame):
             return super().plot(ax, x=x, y=y)
@@ -128,15 +95,33 @@ class ForcedResponse(Table):
             pictures.draw_backbone(ax, backbone.numbers("FREQUENCE"), values, _runs(backbone))
         return pictures.finish(ax, name)
 
+    def to_html(self, path: str | os.PathLike[str], *, title: str | None = None) -> None:
+        """Write a page on which to explore the response: one file, which needs no server and no network.
+
+        `title` is by default the table's, or the file's name.
+        """
+        y = self._main_column if self._main_column in self.frame else "ENERGIE"
+        page.check_drawable(self, "FREQUENCE", y)
+        curve = curve_of_orbits(self, "FREQUENCE", y, _runs(self))
+        if "REGIME" in self.frame:
+            words = dict(zip(REGIMES, ("not periodic", "periodic", "subharmonic"), strict=True))
+            curve = replace(
+                curve, states=np.array([words.get(each, "") for each in self.cells("REGIME")]), arcs=None
+            )
+        page.write_html(self, path, title, curve, self.observed)
+
+    @property
+    def _main_column(self) -> str:
+        return f"{next(iter(self.observed))}_MAX" if self.observed else "ENERGIE"
+
     def _draw(self, ax: Any, name: str, style: dict[str, Any]) -> None:
         frequencies, values = self.numbers("FREQUENCE"), self.numbers(name)
         if "REGIME" in self.frame:
             cycles = np.array([REGIMES.index(each) for each in self.cells("REGIME")])
             pictures.draw_steps(ax, frequencies, values, cycles, style)
             return
-        marks = [BIFURCATION_KINDS.get(each, "") for each in cells_or_blanks(self, "TYPE_BIFURCATION")]
-        unstable = np.array([each == "INSTABLE" for each in cells_or_blanks(self, "STABILITE")])
-        pictures.draw_curve(ax, frequencies, values, unstable, marks, _runs(self), style)
+        marks = bifurcations_of(self).tolist()
+        pictures.draw_curve(ax, frequencies, values, unstable_rows(self), marks, _runs(self), style)
 
     def _along(self, backbone: NonlinearMode, name: str) -> Floats:
         """One of this table's columns, for each orbit of a nonlinear mode."""

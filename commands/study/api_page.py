@@ -15,7 +15,7 @@ import asterlite
 from ..catalogue import NAMES
 from ..concepts.concept import Concept
 from ..concepts.field import Field
-from ..concepts.forced import ForcedResponse, PoincareSection
+from ..concepts.forced import ForcedResponse
 from ..concepts.function import AnyFormula, ComplexFunction, Nappe, Tabulated
 from ..concepts.generalized import GeneralizedMatrix, GeneralizedVector
 from ..concepts.lists import IntegerList, RealList
@@ -27,7 +27,8 @@ from ..concepts.modal_result import ModalResult, ModalTransient
 from ..concepts.model import ElementProperties, Model
 from ..concepts.modes import Shapes
 from ..concepts.obstacle import ObstacleShape
-from ..concepts.periodic import NonlinearMode, PeriodicOrbit, RestoredOrbit
+from ..concepts.orbit import PeriodicOrbit, PoincareSection, RestoredOrbit
+from ..concepts.periodic import NonlinearMode
 from ..concepts.records import Records
 from ..concepts.result import Result
 from ..concepts.table import Table
@@ -276,14 +277,14 @@ KINDS = (
         "Nonlinear mode",
         (NonlinearMode,),
         "From MODE_NON_LINE or CALC_STABILITE: a [table](#table) with a row for each [orbit](#orbit).",
-        (Member("plot"), Member("orbit"), Member("multipliers")),
+        (Member("plot"), Member("to_html"), Member("orbit"), Member("multipliers")),
     ),
     Kind(
         "Forced response",
         (ForcedResponse,),
         "From DYNA_FORCEE: a [table](#table) with a row for each [orbit](#orbit), or for each frequency of a "
         "stepped sine.",
-        (Member("plot"), Member("orbit"), Member("multipliers"), Member("poincare")),
+        (Member("plot"), Member("to_html"), Member("orbit"), Member("multipliers"), Member("poincare")),
     ),
     Kind(
         "Poincaré section",

@@ -1,13 +1,15 @@
-"""`--plots DIR`: a picture of each named result."""
+"""`--plots DIR`: a picture of each named result, and a page for each table of orbits."""
 
 from pathlib import Path
 from typing import Any
 
 from asterlite import plotting
 from asterlite.errors import AsterliteError, warn
-from asterlite.files import system_path
+from asterlite.files import WriteError, system_path
 
 from ..concepts.concept import Concept
+from ..concepts.forced import ForcedResponse
+from ..concepts.periodic import NonlinearMode
 
 
 def save_pictures(variables: dict[str, Any], folder: Path) -> None:
@@ -22,3 +24,10 @@ def save_pictures(variables: dict[str, Any], folder: Path) -> None:
                 warn(f"{name} has no picture: {error}")
             else:
                 plotting.save(drawn, folder / system_path(f"{name}.png"))
+        if isinstance(concept, NonlinearMode | ForcedResponse):
+            try:
+                concept.to_html(folder / system_path(f"{name}.html"), title=name)
+            except WriteError:
+                raise
+            except AsterliteError as error:
+                warn(f"{name} has no page: {error}")

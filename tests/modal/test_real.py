@@ -82,14 +82,14 @@ def test_every_copy_of_a_repeated_frequency_is_found(copies, size):
 
 
 def test_the_sturm_count_catches_a_mode_that_lanczos_misses(monkeypatch):
-    search = lanczos._search
+    search = lanczos.search_near
 
     def forgetful(problem, shift, solve, count, known):
         values, shapes, farther = search(problem, shift, solve, count, known)
         kept = np.delete(np.argsort(values), [] if known.size else [2])
         return values[kept], shapes[:, kept], farther
 
-    monkeypatch.setattr(lanczos, "_search", forgetful)
+    monkeypatch.setattr(lanczos, "search_near", forgetful)
     stiffness, mass, exact = chain(500)
     assert_allclose(lowest_modes(pencil(stiffness, mass), 6).eigenvalues, exact[:6], rtol=1e-9)
 

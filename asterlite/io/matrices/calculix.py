@@ -10,13 +10,13 @@ from asterlite.arrays import Booleans
 from asterlite.elements.components import TRANSLATIONS
 from asterlite.errors import InputError
 from asterlite.files import read_text
+from asterlite.io.matrices.dof_names import DofNames
 from asterlite.mesh.limits import MOST_TEXT_BYTES
 from asterlite.mesh.mesh import Mesh
 from asterlite.mesh.names import NameIndex
-from asterlite.structure.dof_names import DofNames
 
 _DOF = re.compile(r"(\d{1,10})(?:\.|\s*,\s*|\s+)([1-6])0*")
-ROUNDING = 2e-14  # the relative error of a term, which is written with 14 digits
+ROUNDING = 5e-15  # about the relative error of a term, which is written with 14 digits
 CANCELLED = 1e-9  # a sum this much smaller than its terms is zero
 
 
@@ -79,3 +79,8 @@ def _are_incompatible_modes(names: DofNames, stiffness: sparse.csr_array) -> Boo
     forces, sizes = (abs(each @ translations).sum(axis=1)[is_added] for each in (stiffness, abs(stiffness)))
     # Next to a support, whose dofs the file leaves out, the forces do not cancel.
     return is_added & (forces < CANCELLED * sizes).any()
+
+
+def rounding_after(written: sparse.csr_array, changed: sparse.csr_array, is_motion: Booleans) -> float:
+    """The relative error of K on the mean motions: large terms across a shell cancel, and leave theirs."""
+    return ROUNDING * max(abs(written).sum() / (is_motion @ abs(changed) @ is_motion or np.inf), 1.0)

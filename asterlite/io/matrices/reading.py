@@ -17,9 +17,9 @@ from asterlite.arrays import Floats, Integers, Numbers
 from asterlite.errors import InputError, UnsupportedError
 from asterlite.files import read_text
 from asterlite.io.matrices.columns import Columns, fields_of
+from asterlite.io.matrices.dof_names import DofNames
 from asterlite.io.matrices.terms import Terms
 from asterlite.mesh.limits import MOST_TEXT_BYTES
-from asterlite.structure.dof_names import DofNames
 
 CALCULIX_SUFFIXES = ".sti", ".mas"
 _BANNER = "%%matrixmarket"

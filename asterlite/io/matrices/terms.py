@@ -8,7 +8,7 @@ from scipy import sparse
 
 from asterlite.arrays import Integers, Numbers
 from asterlite.errors import InputError
-from asterlite.structure.dof_names import DofNames
+from asterlite.io.matrices.dof_names import DofNames
 
 
 @dataclass(frozen=True, eq=False)

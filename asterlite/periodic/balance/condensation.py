@@ -12,7 +12,7 @@ from scipy import linalg, sparse
 from asterlite.arrays import Floats
 from asterlite.errors import InputError, SolverError
 from asterlite.modal.pencil import Pencil
-from asterlite.modal.real import all_modes, modes_between
+from asterlite.modal.real import all_modes
 from asterlite.periodic.balance.modal_model import (
     RIGID,
     UNFELT,
@@ -40,7 +40,7 @@ def condense(
     """
     pencil, shift = structure.pencil, omega**2
     cutoff = np.inf if len(pencil.massive) <= FEW_MODES else MODES_BEYOND * highest
-    modes = all_modes(pencil) if cutoff == np.inf else modes_between(pencil, -(cutoff**2), cutoff**2)
+    modes = all_modes(pencil) if cutoff == np.inf else structure.low_modes.up_to(cutoff**2, shift)
     if modes.eigenvalues.min(initial=0.0) < 0:
         raise SolverError("The structure is unstable at rest: it has a mode of negative stiffness.")
     if len(modes) == len(pencil.massive):
@@ -54,7 +54,7 @@ def condense(
     is_coupled = matrix is not None and _couples(matrix, pencil, shapes)
     if len(modes) < pencil.size:
         forces = np.hstack([rows.T, loads, *([matrix @ shapes] if is_coupled else [])])
-        static_mass, static_shapes = _static_shapes(pencil, shift, modes.shapes, forces, terms)
+        static_mass, static_shapes = _static_shapes(structure, shift, modes.shapes, forces, terms)
         mass, stiffness = np.append(mass, static_mass), np.append(stiffness, 1 - static_mass)
         shapes = np.hstack([shapes, static_shapes])
 
@@ -174,14 +174,15 @@ def lone_mode(structure: StructureWithStops, shape: Floats, others: ModalModel) 
 
 
 def _static_shapes(
-    pencil: Pencil, shift: float, modes: Floats, forces: Floats, terms: int
+    structure: StructureWithStops, shift: float, modes: Floats, forces: Floats, terms: int
 ) -> tuple[Floats, Floats]:
     """Masses and shapes of the oscillators that stand for all that `modes` leave out.
 
     They span a Krylov space of A = K + shift·M. Each shape is carried with its force A·shape, since a
     product by K would lose most digits on a fine mesh.
     """
-    solve, inertia = pencil.shifted_solver(-shift), pencil.mass @ modes
+    pencil = structure.pencil
+    solve, inertia = structure.low_modes.solver(shift), pencil.mass @ modes
     shapes, loads = np.empty((pencil.size, 0)), np.empty((pencil.size, 0))
     for _ in range(terms):
         whole = np.einsum("ij,ij->j", forces, np.column_stack([solve(force) for force in forces.T]))

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from asterlite.arrays import Complexes, Floats, Integers
+from asterlite.modal.low_modes import LowModes
 from asterlite.modal.pencil import Pencil
 from asterlite.modal.repeated import clusters
 from asterlite.periodic.balance.fourier import Basis, samples
@@ -40,6 +41,14 @@ class Stop:
     def dissipates(self) -> bool:
         return bool(self.damping or self.friction)
 
+    def normal_force(self, x: Floats, velocity: Floats, softness: float = 0.0) -> Floats:
+        """That which it bears. Its displacements and their velocities are in gaps, (components, instants)."""
+        if self.damping:
+            depth, normal, _ = self.law.surface(x)
+            pressure = depth + self.damping / self.stiffness * (normal * velocity).sum(axis=0)
+            return self.gap * self.stiffness * (np.maximum(pressure, 0.0) * (depth > 0) * normal)
+        return self.gap * self.stiffness * self.law.response(x, softness).force
+
     def moved(self, displacement: Floats) -> Self:
         """The same stop, whose node rests this much further."""
         law = self.law.seen_from(displacement / self.gap)
@@ -71,6 +80,10 @@ class StructureWithStops:
     damping: Floats | sparse.csr_array | None = None  # C, or the modes' ratios, the last for all the others
     rest: Floats | None = None  # the static equilibrium, if a load or a stop deflects the structure
     load: HarmonicLoad | None = None
+
+    @cached_property
+    def low_modes(self) -> LowModes:
+        return LowModes(self.pencil)
 
 
 class Contact(NamedTuple):

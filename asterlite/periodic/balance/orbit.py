@@ -8,6 +8,7 @@ import numpy as np
 from asterlite.arrays import Complexes, Floats
 from asterlite.periodic.balance.fourier import TURN, Basis, derivative, samples, values_at
 from asterlite.periodic.balance.modal_model import Contact, ModalModel
+from asterlite.periodic.balance.sampled_motion import MOST_INSTANTS, SampledMotion
 from asterlite.stored import stored
 
 SUSPECTED = "suspected"  # a geometric series betrays a branch point close by
@@ -84,14 +85,22 @@ class Orbit:
         stop, rows = self.model.stops[number], self.model.at_stops[self.model.components[number]]
         spectrum = rows @ self.spectrum
         x, velocity = values_at(np.array([spectrum, self.omega * derivative(spectrum)]), phases)
-        force = self._force(number, x, velocity)
-        return stop.gap * x + stop.offset[:, None], stop.gap * velocity, stop.gap * stop.stiffness * force
+        return stop.gap * x + stop.offset[:, None], stop.gap * velocity, self._force(number, x, velocity)
 
     def _force(self, number: int, x: Floats, velocity: Floats) -> Floats:
-        stop = self.model.stops[number]
-        if stop.damping:
-            depth, normal, _ = stop.law.surface(x)
-            pressure = depth + stop.damping / stop.stiffness * (normal * velocity).sum(axis=0)
-            return np.maximum(pressure, 0.0) * (depth > 0) * normal
         softness = next((self.softness(each) for each in self.model.contacts if each.number == number), 0.0)
-        return stop.law.response(x, softness).force
+        return self.model.stops[number].normal_force(x, velocity, softness)
+
+    def sampled(self) -> SampledMotion:
+        """One period, finely enough to draw its highest harmonic."""
+        harmonics = self.basis.harmonics
+        count = max(min(8 * harmonics, MOST_INSTANTS // 2), FORCE_SAMPLES, 2 * harmonics + 2)
+        phases = TURN * np.arange(count) / count
+        forces = [self.at_stop(number, phases)[2] for number in range(len(self.model.stops))]
+        return SampledMotion(
+            self.model,
+            1 / self.frequency,
+            1,
+            self.history(phases),
+            np.vstack([np.empty((0, count)), *forces]),
+        )

@@ -6,7 +6,8 @@ from asterlite.errors import listing, warn
 from asterlite.periodic.stability.verdict import verdict
 from asterlite.progress import long_solve
 
-from ...concepts.periodic import STABLE_WITHIN, NonlinearMode, orbits_of, rows_numbered
+from ...concepts.orbit import STABLE_WITHIN
+from ...concepts.periodic import NonlinearMode, orbits_of, rows_numbered
 from ...concepts.table import Table, column_of
 from ...syntax import (
     INFO,

@@ -12,8 +12,9 @@ from asterlite.forced.method import HarmonicMethod
 from asterlite.forced.stepped_sine import SteppedSine, stepped_sine
 from asterlite.periodic.balance.modal_model import StructureWithStops
 
-from ...concepts.forced import REGIMES, ForcedResponse, PoincareSection
-from ...concepts.periodic import BIFURCATION_TYPES, PeriodicOrbit, stop_labels
+from ...concepts.forced import REGIMES, ForcedResponse
+from ...concepts.orbit import PeriodicOrbit, PoincareSection, stop_labels
+from ...concepts.periodic import BIFURCATION_TYPES
 from ...concepts.table import frame_of_columns
 from ...session import current_session
 from ...syntax import INFO, SOLVEUR, Choice, Factor, Keywords, Real, Size, When, command, equals
@@ -98,7 +99,10 @@ def DYNA_FORCEE(keywords: Keywords) -> ForcedResponse:
         if not result.rows:
             raise SolverError("No frequency has been run to its end.")
         labels = [*observed, *(label for each in stop_labels(stops) for label in each)]
-        concepts = [PoincareSection(row.frequency, labels, row.section) for row in result.rows]
+        concepts = [
+            PoincareSection(row.frequency, labels, row.section, row.motion, origin, stops, rest)
+            for row in result.rows
+        ]
         own: dict[str, Any] = {
             "REGIME": [REGIMES[min(row.cycle, 2)] for row in result.rows],
             "NB_PERIODES": [row.cycle or None for row in result.rows],

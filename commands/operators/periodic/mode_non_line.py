@@ -15,7 +15,8 @@ from asterlite.periodic.modes.restart import FromOrbit
 from asterlite.periodic.modes.start import FromMode
 
 from ...concepts.modes import Modes, StaticModes
-from ...concepts.periodic import BIFURCATION_TYPES, NonlinearMode, PeriodicOrbit, orbits_of, rows_numbered
+from ...concepts.orbit import PeriodicOrbit
+from ...concepts.periodic import BIFURCATION_TYPES, NonlinearMode, orbits_of, rows_numbered
 from ...concepts.table import Table, frame_of_columns, stacked
 from ...session import current_session
 from ...syntax import (

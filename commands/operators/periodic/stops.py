@@ -7,10 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from asterlite.arrays import Floats
 from asterlite.elements.components import TRANSLATIONS
+from asterlite.elements.frames import plane_across
 from asterlite.errors import InputError, warn
 from asterlite.periodic.balance.laws.law import ContactLaw
 from asterlite.periodic.balance.laws.ring import Ring
@@ -19,6 +20,7 @@ from asterlite.periodic.balance.modal_model import Stop
 from asterlite.structure.dofs import DofMap
 
 from ...concepts.matrix import AssembledMatrix
+from ...concepts.orbit import stop_axes
 from ...concepts.table import Table, frame_of_rows
 from ...syntax import Block, Choice, Factor, Keywords, Real, When, equals, exactly_one, unsupported
 from ..shared.selection import one_node, single_node
@@ -101,24 +103,13 @@ def typical_gap(occurrences: tuple[Keywords, ...]) -> float:
     return max(abs(stop.JEU) for stop in occurrences) or 1.0
 
 
-def _axes(stop: Keywords) -> Floats:
-    """The directions in which a stop acts, as rows."""
-    if stop.NOM_CMP:
-        if len(set(stop.NOM_CMP)) < len(stop.NOM_CMP):
-            raise stop.error(
-                "NOM_CMP", f"a ring needs two different components, got {stop.NOM_CMP[0]} twice."
-            )
-        return np.eye(3)[sorted(map(TRANSLATIONS.index, stop.NOM_CMP))]
-    if not any(stop.DIRECTION):
+def _components(stop: Keywords) -> tuple[str, ...]:
+    """The names of the directions in which a stop acts."""
+    if len(set(stop.NOM_CMP)) < len(stop.NOM_CMP):
+        raise stop.error("NOM_CMP", f"a ring needs two different components, got {stop.NOM_CMP[0]} twice.")
+    if not (stop.NOM_CMP or any(stop.DIRECTION)):
         raise stop.error("DIRECTION", "must not be null.")
-    direction = np.array(stop.DIRECTION) / linalg.norm(stop.DIRECTION)
-    return _plane_across(direction) if stop.OBSTACLE == "CERCLE" else direction[None]
-
-
-def _plane_across(direction: Floats) -> Floats:
-    nearest = np.eye(3)[np.argmin(abs(direction))]
-    first = nearest - (nearest @ direction) * direction
-    return np.array([first, np.cross(direction, first)]) / linalg.norm(first)
+    return stop.NOM_CMP or (("D1", "D2") if stop.OBSTACLE == "CERCLE" else ("DN",))
 
 
 def _motion(stop: Keywords, axes: Floats, node: int, dofs: DofMap) -> sparse.csr_array:
@@ -131,7 +122,7 @@ def _motion(stop: Keywords, axes: Floats, node: int, dofs: DofMap) -> sparse.csr
 
 def _tangential_motion(axes: Floats, nodes: list[int], dofs: DofMap) -> sparse.csr_array:
     """Across the axes, of the first node less any second. A node stays still along a dof that it lacks."""
-    across = np.cross(*axes)[None] if len(axes) == 2 else _plane_across(axes[0])
+    across = np.cross(*axes)[None] if len(axes) == 2 else plane_across(axes[0])
     motion = sparse.lil_array((3, dofs.size))
     for sign, node in zip((1.0, -1.0), nodes, strict=False):
         for row, name in enumerate(TRANSLATIONS):
@@ -167,7 +158,8 @@ def read_stops(
     for number, stop in enumerate(occurrences, 1):
         if stop.JEU < 0 and stop.OBSTACLE != "PLAN":
             raise stop.error("JEU", f"only a PLAN can be pressed in by a negative gap, got {stop.JEU:g}.")
-        node, axes, unit = single_node(stop, mesh), _axes(stop), abs(stop.JEU) or typical_gap(occurrences)
+        node, names = single_node(stop, mesh), _components(stop)
+        axes, unit = stop_axes(names, stop.DIRECTION), abs(stop.JEU) or typical_gap(occurrences)
         law = LAWS[stop.OBSTACLE](stop, axes, unit)
         motion, name = _motion(stop, axes, node, stiffness.dofs), str(mesh.node_names[node])
         extras: dict[str, Any] = dict(
@@ -188,7 +180,6 @@ def read_stops(
             tangents = _tangential_motion(axes, nodes, stiffness.dofs) @ stiffness.constraints.basis
             stops[-1] = _with_losses(stops[-1], stop, tangents)
             extras |= {name: stop[name] for name in _LOSSES}
-        names = stop.NOM_CMP or (("DN",) if law.components == 1 else ("D1", "D2"))
         x, y, z = stop.ORIG_OBST or (0.0, 0.0, 0.0)
         rows.append(
             {

@@ -14,7 +14,7 @@ from asterlite.system.system import System
 from ...concepts import roles
 from ...concepts.field import NodalField
 from ...concepts.matrix import AssembledMatrix
-from ...concepts.periodic import PeriodicOrbit
+from ...concepts.orbit import PeriodicOrbit
 from ...concepts.table import Table
 from ...syntax import Block, Instance, Keywords, Real, at_most_one
 from ..shared.damping import warn_if_critical

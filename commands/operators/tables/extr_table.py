@@ -9,7 +9,7 @@ from asterlite.errors import listing, nearest
 from ...concepts.concept import Concept
 from ...concepts.field import ElementField, Field, NodalField
 from ...concepts.function import ComplexFunction, Function, Nappe
-from ...concepts.periodic import PeriodicOrbit
+from ...concepts.orbit import PeriodicOrbit
 from ...concepts.records import Records
 from ...concepts.result import Result
 from ...concepts.table import Table, frame_of_columns
