@@ -1,28 +1,41 @@
 """Every example of the manual runs, and the command reference is current.
 
 A page's blocks run in order, in one folder. A `python` block runs in the page's namespace, unless its
-first line is a comment that names a file: then it is written there. A `console` block runs its lines
-that start with `$ asterlite`.
+first line is a comment that names a file: then it is written there, as is an `inp` block. A `console` block
+runs its lines that start with `$ asterlite` or `$ ccx`.
 """
 
 import re
 import runpy
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
+from external_models import calculix
 
 from asterlite.commands.study import reference
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(python|inp|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 TOPS = (".ci", "asterlite", "benchmarks", "commands", "conformance", "docs", "testcases", "tests")
 FOLDERS_OF_USERS = {"pictures/"}  # which the examples write
 
 
 def text_of(page):
     return page.read_text(encoding="utf-8")
+
+
+def run_calculix(job):
+    """The manual's input is that of a bundled case, whose output serves where CalculiX is missing."""
+    kept = ROOT / "testcases" / job / job
+    assert text_of(Path(f"{job}.inp")) == text_of(kept.with_suffix(".inp"))
+    if shutil.which("ccx"):
+        calculix(job)
+    else:
+        for suffix in (".sti", ".mas", ".dof"):
+            shutil.copy(kept.with_suffix(suffix), ".")
 
 
 @pytest.mark.parametrize(
@@ -33,7 +46,11 @@ def test_the_examples_run(page, program, session):
 
     namespace = {"__name__": "__main__"}
     for language, code in BLOCK.findall(text_of(page)):
-        if language == "console":
+        if language == "inp":
+            Path(re.match(r"\*\* (\w+\.inp)", code)[1]).write_text(code, encoding="utf-8")
+        elif language == "console":
+            for job in re.findall(r"^\$ ccx (\w+)", code, re.MULTILINE):
+                run_calculix(job)
             for line in re.findall(r"^\$ asterlite (.*)", code.replace("\\\n", ""), re.MULTILINE):
                 done = program(*shlex.split(line, comments=True))
                 assert done.code == 0, line + done.out + done.err

@@ -1,16 +1,18 @@
-"""What another program's matrices must be. Each check takes a matrix in the order of its own rows."""
+"""What another program's matrices must be."""
 
 import numpy as np
 from scipy import sparse
 
-from asterlite.errors import InputError
+from asterlite.errors import InputError, warn
 from asterlite.io.matrices.dof_names import DofNames
-from asterlite.modal.pencil import Pencil
-from asterlite.structure.factorization import scaled
+from asterlite.modal.pencil import Pencil, typical_ratio
+from asterlite.structure.factorization import Factorization, SingularError, scaled
+from asterlite.system.system import System
 
 # Both are relative to the diagonal terms, so that they hold in any units.
 UNSYMMETRIC = 1e-8
 NEGATIVE_MASS = 1e-6  # a singular mass, written to seven digits, is off by nearly this
+QUICK = 3_000_000  # terms of a matrix that is factorised in a second or two
 
 
 def symmetric_part(matrix: sparse.csr_array, names: DofNames, source: str) -> sparse.csr_array:
@@ -56,3 +58,19 @@ def check_mass(mass: sparse.csr_array, names: DofNames, source: str) -> None:
     unit = scaled(mass, 1 / np.where(sizes > 0, sizes, 1.0))
     if count := Pencil(unit, sparse.eye_array(len(sizes), format="csr")).count_below(-NEGATIVE_MASS):
         raise InputError(f"{source} is not positive: it gives a negative mass to {count} of its motions.")
+
+
+def warn_of_hourglass(system: System) -> None:
+    """Of a motion with neither stiffness nor mass. Such meshes are one element wide, and so are not large."""
+    if system.stiffness.nnz > QUICK:
+        return
+    stiffness, mass, _ = system.reduced()
+    both = stiffness + typical_ratio(abs(stiffness.diagonal()), mass.diagonal()) * mass
+    try:
+        Factorization(both, singular_below=system.rounding.singular)
+    except SingularError as error:
+        warn(
+            f"A motion of {system.describe_unknown(error.unknown)} has neither stiffness nor mass, so the "
+            "displacements hold any amount of it. A single row of elements with reduced integration, such as "
+            "S8R or C3D20R, has such hourglass modes: use two rows, or full integration."
+        )

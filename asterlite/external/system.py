@@ -9,7 +9,7 @@ from scipy import sparse
 
 from asterlite.elements.components import COMPONENTS
 from asterlite.errors import InputError
-from asterlite.external.checks import check_mass, check_stiffness, symmetric_part
+from asterlite.external.checks import check_mass, check_stiffness, symmetric_part, warn_of_hourglass
 from asterlite.files import system_path
 from asterlite.io.matrices import calculix
 from asterlite.io.matrices.dof_names import DofNames
@@ -17,10 +17,13 @@ from asterlite.io.matrices.reading import read_matrix
 from asterlite.io.matrices.terms import Terms
 from asterlite.mesh.mesh import Mesh
 from asterlite.structure.constraints import Constraints
+from asterlite.system.rounding import Rounding
 from asterlite.system.system import System
 
 # A diagonal term this large blocks its dof: Abaqus writes 1e36. No choice of units gives it to a spring.
 PENALTY = 1e30
+# Elements with reduced integration have motions without mass, to which a file's last digit gives a little.
+NULL_MASS = 1e-9
 
 
 def external_system(stiffness: Any, mass: Any, damping: Any, dofs: Any, mesh: Mesh | None) -> System:
@@ -49,12 +52,14 @@ def external_system(stiffness: Any, mass: Any, damping: Any, dofs: Any, mesh: Me
     placed = {kind: change.T @ matrix @ change for kind, matrix in matrices.items()}
     constraints = Constraints.blocking(layout.size, blocked)
     system = System.of(placed["stiffness"], placed["mass"], placed.get("damping"), constraints, layout)
-    if not is_calculix:
-        return system
-    is_motion = layout.component_of < len(COMPONENTS)
-    return replace(
-        system, rounding=calculix.rounding_after(matrices["stiffness"], system.stiffness, is_motion)
-    )
+    rounding = Rounding(null_mass=NULL_MASS)
+    if is_calculix:
+        is_motion = layout.component_of < len(COMPONENTS)
+        error = calculix.rounding_after(matrices["stiffness"], system.stiffness, is_motion)
+        rounding = Rounding(error, NULL_MASS, 8 * calculix.ROUNDING)
+    system = replace(system, rounding=rounding)
+    warn_of_hourglass(system)
+    return system
 
 
 def _is_path(given: Any) -> bool:

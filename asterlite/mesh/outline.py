@@ -1,15 +1,16 @@
-"""What is seen of a mesh: its outer faces, its segments and its point cells, each by its corners."""
+"""What is seen of a mesh: its outer faces, its segments and its point cells."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
 from asterlite.arrays import Floats, Integers
-from asterlite.mesh.cell_types import linear_type
+from asterlite.mesh.cell_types import CELL_TYPES, linear_type
 from asterlite.mesh.mesh import Mesh
 
-# A triangle is a quadrangle whose last corner is repeated.
+# By their corners. A triangle is a quadrangle whose last corner is repeated.
 _FACES = {
     "TRIA3": "abcc",
     "QUAD4": "abcd",
@@ -25,24 +26,25 @@ _COARSER = 1.15  # from one grid to the next
 class Outline:
     """Each array holds nodes of the mesh."""
 
-    faces: Integers  # (faces, 4)
+    faces: Integers  # (faces, 4): corners; or (faces, 8), each corner followed by the middle of its edge
     segments: Integers  # (segments, 2)
     points: Integers  # (points, 1)
 
     @classmethod
     def of(cls, mesh: Mesh) -> Self:
         """Without any cell, each node is a point."""
-        parts: list[list[Integers]] = [[np.empty((0, width), int)] for width in (1, 2, 4, 4)]
+        parts: list[list[Integers]] = [[np.empty((0, width), int)] for width in (1, 2, 8, 8)]
         for cell_type, cells in mesh.cells_by_type.items():
-            dimension = mesh.cell_dimensions[cells[0]]
-            spelt = _FACES.get(linear_type(cell_type), "ab"[: dimension + 1]).split()
-            corners = [[ord(letter) - ord("a") for letter in each] for each in spelt]
-            parts[dimension].append(mesh.cell_nodes(cells, cell_type)[:, corners].reshape(-1, len(spelt[0])))
+            columns = np.array(_seen(cell_type))
+            nodes = mesh.cell_nodes(cells, cell_type)[:, columns].reshape(-1, columns.shape[1])
+            parts[CELL_TYPES[cell_type].dimension].append(nodes)
         points, segments, faces, of_solids = map(np.concatenate, parts)
-        first, counts = _distinct(of_solids)
+        first, counts = _distinct(of_solids[:, ::2])
         faces = np.vstack([faces, of_solids[first[counts == 1]]])
+        faces = faces[_distinct(faces[:, ::2])[0]]
+        is_straight = np.array_equal(faces[:, ::2], faces[:, 1::2])
         points = points if mesh.cell_count else np.arange(mesh.node_count)[:, None]
-        return cls(faces[_distinct(faces)[0]], segments, points)
+        return cls(faces[:, ::2] if is_straight else faces, segments, points)
 
     def __len__(self) -> int:
         return len(self.faces) + len(self.segments) + len(self.points)
@@ -54,6 +56,7 @@ class Outline:
     def thinned(self, coordinates: Floats, most: int) -> Self:
         """With at most so many cells: the nodes that share a box of a grid are merged into one of them."""
         nodes, outline = self.nodes, self
+        corners = self.faces[:, :: self.faces.shape[1] // 4]
         points = coordinates[nodes] - coordinates[nodes].min(axis=0)
         extents = points.max(axis=0)
         # The outermost node stands for its box, so that the edges of the structure stay where they are.
@@ -68,12 +71,32 @@ class Outline:
             merged[nodes[order]] = nodes[order][first][box]
             outline = replace(
                 self,
-                faces=_whole(merged[self.faces], 3),
+                faces=_whole(merged[corners], 3),
                 segments=_whole(merged[self.segments], 2),
                 points=_whole(merged[self.points], 1),
             )
             side *= _COARSER
         return outline
+
+
+def _seen(cell_type: str) -> list[list[int]]:
+    """The nodes of each point, segment or face of a cell. A corner stands in for a missing middle."""
+    layout = ["".join(sorted(node)) for node in CELL_TYPES[cell_type].layout.split()]
+    if CELL_TYPES[cell_type].dimension < 2:
+        line = [0, *range(2, len(layout)), 1]
+        return [[0]] if len(layout) == 1 else [list(pair) for pair in pairwise(line)]
+
+    def middle(start: str, end: str) -> str:
+        return edge if (edge := "".join(sorted(start + end))) in layout else start
+
+    return [
+        [
+            layout.index(node)
+            for start, end in pairwise(face + face[0])
+            for node in (start, middle(start, end))
+        ]
+        for face in _FACES[linear_type(cell_type)].split()
+    ]
 
 
 def _distinct(cells: Integers) -> tuple[Integers, Integers]:

@@ -9,8 +9,7 @@ from asterlite.modal.pencil import Pencil, idle_error
 from asterlite.structure.factorization import Factorization, SingularError, scaled
 
 LARGEST_BASIS = 100_000_000  # numbers in a dense basis: 800 MB, held a few times over
-SINGULAR = 1e-13  # a pivot of a mass matrix with a unit diagonal
-NEGATIVE = 1e-8  # what is left of that matrix beyond its last pivot, when it is more than rounding
+NEGATIVE = 1e-8  # what is left of M, on a unit diagonal, beyond its last pivot, when it is more than rounding
 # Eigenvalues this far below the largest have lost four digits, and are solved for again on their own.
 REFINED_BELOW = 1e-4
 
@@ -83,7 +82,7 @@ def _split_by_mass(pencil: Pencil) -> tuple[Floats, sparse.csc_array]:
     heaviness = masses * pencil.scales[pencil.massive] ** 2
     preference = (heaviness / heaviness.max()) ** (1 / 128)
     correlations = scaled(pencil.correlations, preference).toarray()
-    factor, pivots, rank, _ = linalg.lapack.dpstrf(correlations, tol=SINGULAR, lower=True)
+    factor, pivots, rank, _ = linalg.lapack.dpstrf(correlations, tol=pencil.rounding.null_mass, lower=True)
     order = pivots - 1
     lower, coupling = factor[:rank, :rank], factor[rank:, :rank]
     remainder = correlations[np.ix_(order[rank:], order[rank:])] - coupling @ coupling.T

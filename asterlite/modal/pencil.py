@@ -11,10 +11,13 @@ from scipy.sparse.linalg import SuperLU
 from asterlite.arrays import EPSILON, Floats, Integers, Numbers
 from asterlite.errors import SolverError, warn
 from asterlite.structure.factorization import PIVOT_THRESHOLD, scaled, symmetric_lu
+from asterlite.system.rounding import IN_MEMORY, Rounding
 
 # Beside the largest term, this is what the rounding of a right angle leaves: no change of units gives it.
 NEGLIGIBLE_TERM = 1e-29
 DOUBTFUL = 4e-3  # a bound on an eigenvalue's relative error that deserves a warning
+SOFTER = "Use longer beam elements, or constraints in place of very stiff springs."
+THICKER = "The matrices' files have too few digits for so thin a shell, or so slender a solid."
 TOKEN_MASSES = "A part meant to be massless may have a density of exactly 0, which is safer than a tiny one."
 
 
@@ -32,14 +35,13 @@ def rounding_of_form(matrix: sparse.sparray, shapes: Numbers) -> Floats:
     return EPSILON * column_products(abs(shapes), abs(matrix) @ abs(shapes))
 
 
-def warn_of_rounding(noise: Floats, energies: Numbers) -> None:
+def warn_of_rounding(noise: Floats, energies: Numbers, remedy: str = SOFTER) -> None:
     """Compare each mode's φᴴKφ with its rounding error. Rigid-body modes, given as 0, are passed over."""
     errors = np.divide(noise, abs(energies), out=np.zeros_like(noise), where=energies != 0)
     if errors.max(initial=0.0) > DOUBTFUL:
         warn(
             f"Rounding may shift the lowest frequencies by up to {errors.max() / 2:.1%}, or make them pass "
-            "for rigid-body modes: the stiffnesses span too wide a range. Use longer beam elements, or "
-            "constraints in place of very stiff springs."
+            f"for rigid-body modes: the stiffnesses span too wide a range. {remedy}"
         )
 
 
@@ -65,7 +67,7 @@ class Pencil:
     name: Callable[[int], str] = numbered  # of an unknown, for messages
     # Where K is a sum whose terms may cancel, as after links are eliminated, the sum of their sizes.
     magnitudes: sparse.csr_array | None = None
-    rounding: float = EPSILON  # the relative error with which those terms were given
+    rounding: Rounding = IN_MEMORY
 
     @property
     def size(self) -> int:
@@ -143,4 +145,4 @@ class Pencil:
 
     def uncertainty(self, shapes: Floats) -> Floats:
         """The same, if K was given with fewer digits than it is worked with."""
-        return self.rounding / EPSILON * self.noise(shapes)
+        return self.rounding.stiffness / EPSILON * self.noise(shapes)

@@ -9,12 +9,14 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import ArpackError
 
-from asterlite.arrays import Booleans, Floats, Integers
+from asterlite.arrays import EPSILON, Booleans, Floats, Integers
 from asterlite.errors import SolverError, warn
-from asterlite.modal.dense import SINGULAR, dense_modes, is_affordable
+from asterlite.modal.dense import dense_modes, is_affordable
 from asterlite.modal.lanczos import MiscountError, lanczos_modes
 from asterlite.modal.pencil import (
     DOUBTFUL,
+    SOFTER,
+    THICKER,
     TOKEN_MASSES,
     Pencil,
     column_products,
@@ -94,7 +96,11 @@ def count_between(pencil: Pencil, edges: Floats) -> Integers:
 def _count_up_to(pencil: Pencil, ends: Floats) -> list[int]:
     """Sturm counts; but so near zero that rounding blurs them, the modes themselves are counted."""
     massive = pencil.massive
-    blur = 100 * pencil.rounding * np.max(pencil.terms.diagonal()[massive] / pencil.mass.diagonal()[massive])
+    blur = (
+        100
+        * pencil.rounding.stiffness
+        * np.max(pencil.terms.diagonal()[massive] / pencil.mass.diagonal()[massive])
+    )
     if abs(ends).min() > blur:
         return [pencil.count_below(end) for end in ends]
     count = 8
@@ -169,7 +175,8 @@ def tidied(pencil: Pencil, values: Floats, shapes: Floats, first_rank: int) -> R
 
 def checked(pencil: Pencil, modes: RealModes) -> RealModes:
     """The same modes, after a warning if rounding blurs them."""
-    warn_of_rounding(pencil.uncertainty(modes.shapes), modes.eigenvalues)
+    remedy = THICKER if pencil.rounding.stiffness > EPSILON else SOFTER
+    warn_of_rounding(pencil.uncertainty(modes.shapes), modes.eigenvalues, remedy)
     masses = column_products(modes.shapes, pencil.mass @ modes.shapes)
     if (blurred := abs(masses - 1) + rounding_of_form(pencil.mass, modes.shapes) > DOUBTFUL).any():
         warn(
@@ -182,7 +189,7 @@ def checked(pencil: Pencil, modes: RealModes) -> RealModes:
 def _above_spectrum(pencil: Pencil) -> float:
     """A value just above the highest eigenvalue, by bisection on the Sturm count."""
     masses = Pencil(pencil.correlations, sparse.eye_array(len(pencil.massive), format="csr"))
-    total = masses.size - masses.count_below(SINGULAR)
+    total = masses.size - masses.count_below(pencil.rounding.null_mass)
     low, high = 0.0, pencil.typical
     while pencil.count_below(high) < total:
         if high > 1e60 * pencil.typical:

@@ -38,6 +38,8 @@ class Factorization:
     magnitudes
         The size of each diagonal term before any cancellation, such as |Kii| + ω²|Mii| for K − ω²M.
         By default, the diagonal itself.
+    singular_below
+        The least eigenvalue of the scaled matrix that is not taken for zero.
 
     Attributes
     ----------
@@ -56,6 +58,7 @@ class Factorization:
         describe: Callable[[int], str] = "unknown {}".format,
         subject: str = "stiffness matrix",
         magnitudes: Floats | None = None,
+        singular_below: float = SINGULAR_BELOW,
     ) -> None:
         matrix = sparse.csr_array(matrix)
         self.size = matrix.shape[0]
@@ -72,7 +75,7 @@ class Factorization:
             self.smallest, self.weakest = _inverse_iteration(self.lu)
         except RuntimeError:  # an exactly zero pivot
             self.smallest = 0.0
-        if self.smallest < SINGULAR_BELOW:
+        if self.smallest < singular_below:
             _, unknown = _inverse_iteration(symmetric_lu(unit + SEARCH_SHIFT * sparse.eye_array(self.size)))
             error = SingularError(
                 f"The {subject} is singular: nothing holds {describe(unknown)}. "

@@ -5,10 +5,11 @@ from typing import Self
 
 from scipy import sparse
 
-from asterlite.arrays import EPSILON, Floats, Numbers
+from asterlite.arrays import Floats, Numbers
 from asterlite.results.series import Series
 from asterlite.structure.constraints import Constraints
 from asterlite.structure.dofs import DofMap
+from asterlite.system.rounding import IN_MEMORY, Rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,7 @@ class System:
     constraints: Constraints
     dofs: DofMap | None  # None for bare matrices, whose coordinates have no names
     basis: Series | None  # a record on `dofs` for each coordinate
-    rounding: float = EPSILON  # the relative error of the terms, which is larger if they come from a file
+    rounding: Rounding = IN_MEMORY
 
     @classmethod
     def of(

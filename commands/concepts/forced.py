@@ -46,9 +46,7 @@ class ForcedResponse(Table):
     def orbit(self, number: int) -> PeriodicOrbit:
         """With HARMONIQUE, the orbit of the row whose NUME_ORDRE is `number`."""
         if "REGIME" in self.frame:
-            raise InputError(
-                "a stepped sine keeps no history. poincare(number) gives a row's Poincaré section."
-            )
+            raise InputError("a stepped sine has no orbits. poincare(number) gives a row's Poincaré section.")
         return orbits_of(self)[rows_numbered(self, [number])[0]]
 
     def multipliers(self, number: int) -> Complexes:

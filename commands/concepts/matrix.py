@@ -10,11 +10,12 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from asterlite.arrays import EPSILON, Floats, Integers, Numbers
+from asterlite.arrays import Floats, Integers, Numbers
 from asterlite.errors import InputError
 from asterlite.stored import DERIVED_BY, stored
 from asterlite.structure.constraints import Constraints
 from asterlite.structure.dofs import DofMap
+from asterlite.system.rounding import IN_MEMORY, Rounding
 from asterlite.system.system import System
 
 from .concept import Concept
@@ -37,7 +38,7 @@ class Numbering(Concept):
     mesh: MeshConcept = field(metadata={DERIVED_BY: attrgetter("model.mesh")})
     dofs: DofMap = field(metadata={DERIVED_BY: attrgetter("model.dofs")})
     blocked: Integers | None = None  # without a model, the dofs that the matrices themselves block
-    rounding: float = EPSILON  # as in `System`
+    rounding: Rounding = IN_MEMORY
 
     @classmethod
     def of(cls, model: Model, *loads: Load) -> Self:

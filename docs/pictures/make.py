@@ -9,6 +9,7 @@ import io
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -301,6 +302,33 @@ def u_bend_forced() -> None:
     left.set_ylim(0, 6e-4)
     middle.set_ylim(0, None)
     study.stepped.poincare(8).plot(right)
+
+
+def screenshot(path: str) -> Path:
+    """Of a page in Chromium, at an instant when a stop is in contact."""
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        tab = browser.new_page(viewport={"width": 1366, "height": 720})
+        tab.goto(Path(path).absolute().as_uri())
+        tab.wait_for_function(
+            "() => structure.dataset.closed > 1 && !document.getElementById('play').click()", polling="raf"
+        )
+        tab.screenshot(path="screenshot.png")
+    return Path("screenshot.png")
+
+
+@picture
+def plate_page() -> Path:
+    program("test", "plate", "--plots", ".")
+    return screenshot("plate/backbone.html")
+
+
+@picture
+def u_bend_page() -> Path:
+    program("test", "u_bend", "--plots", ".")
+    return screenshot("u_bend/damped.html")
 
 
 def make(name: str) -> Path:

@@ -16,7 +16,7 @@ from asterlite.mesh.mesh import Mesh
 from asterlite.mesh.names import NameIndex
 
 _DOF = re.compile(r"(\d{1,10})(?:\.|\s*,\s*|\s+)([1-6])0*")
-ROUNDING = 5e-15  # about the relative error of a term, which is written with 14 digits
+ROUNDING = 5e-14  # the largest relative error of a term, which is written with 14 digits
 CANCELLED = 1e-9  # a sum this much smaller than its terms is zero
 
 

@@ -1,6 +1,7 @@
 // The curve through the rows, and under it the error of each.
 
 const AXIS_TITLES = new Map([["FREQUENCE", "Frequency (Hz)"], ["ENERGIE", "Energy"]]);
+const LEAST_ERROR = 1e-10; // a smaller one is drawn as this, or it would flatten the others
 const STATE_SYMBOLS = {
   "": "circle",
   stable: "circle",
@@ -14,8 +15,7 @@ const BIFURCATION_SYMBOLS = { fold: "circle", "branch point": "diamond", "period
 class Curve {
   constructor(onClick) {
     this.x = COLUMNS.get(DATA.curve.x);
-    this.errors = COLUMNS.get("ERREUR")?.map((error) => (error > 0 ? error : null));
-    if (!this.errors?.some(Boolean)) this.errors = undefined;
+    this.errors = COLUMNS.get("ERREUR")?.map((error) => (error === null ? null : Math.max(error, LEAST_ERROR)));
     this.row = 0;
     this.choose(DATA.curve.y[0]);
     element("curve").on("plotly_click", ({ points }) => onClick(points[0].customdata));
@@ -44,7 +44,10 @@ class Curve {
   }
 
   logarithmic() {
-    return { type: "log", minorloglabels: "complete", tickformat: ".3~g" };
+    const positive = this.x.filter((each) => each > 0);
+    const decades = Math.log10(positive.reduce((a, b) => Math.max(a, b), 0) / positive.reduce((a, b) => Math.min(a, b), Infinity));
+    // Left to itself, plotly would label every digit of one or two decades, and the labels would overlap.
+    return { type: "log", minorloglabels: "complete", tickformat: ".4~g", nticks: decades > 0.7 ? 5 : 0, ...(0.7 < decades && decades < 2.5 ? { dtick: "D2" } : {}) };
   }
 
   /** A line for each kind of arc from one row to the next. */

@@ -6,7 +6,7 @@ const BLUE = "#0b5cad";
 const ORANGE = "#d55e00";
 const COLOURS = [BLUE, ORANGE, "#00795a", "#a0458a", INK, "#8a6d00"];
 const DASHES = ["solid", "6px,3px", "2px,2px", "9px,3px,2px,3px", "12px,4px"];
-const MARGIN = { l: 62, r: 14, t: 24, b: 40 };
+const MARGIN = { l: 62, r: 14, t: 8, b: 40 };
 
 /** A user's text as a label: plotly reads tags in its labels. */
 const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
@@ -17,7 +17,8 @@ function axis(title, options = {}) {
     gridcolor: "#e8ebf0",
     linecolor: GREY,
     zeroline: false,
-    exponentformat: "power",
+    exponentformat: "e",
+    automargin: true,
     ...options,
   };
 }

@@ -1,7 +1,7 @@
 // The structure in motion. It is drawn on a plain canvas, since plotly's 3D needs WebGL and animates poorly.
 
 const LARGEST_MOTION = 0.1; // as drawn, over the size of the structure
-const WALL = 0.03; // half the side of a wall, likewise
+const WALL = 0.04; // half the side of a wall, likewise
 
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const minus = (a, b) => [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
@@ -58,7 +58,7 @@ class Structure {
   /** `view` holds the directions to the right, upwards, and towards the eye. */
   turn(sideways, downwards) {
     const [right, up, eye] = this.view;
-    const turned = unit(plus(right, Math.tan(Math.atan(sideways)), eye));
+    const turned = unit(plus(right, sideways, eye));
     const raised = unit(plus(up, -downwards, cross(turned, up)));
     this.view = [turned, raised, cross(turned, raised)];
   }
@@ -134,9 +134,10 @@ class Structure {
   /** From the farthest to the nearest, each shaded by its slope. */
   drawFaces(points) {
     const faces = this.faces.map((face) => face.map((node) => points[node]));
-    const depth = (corners) => corners[0][2] + corners[1][2] + corners[2][2] + corners[3][2];
+    const depth = (corners) => corners.reduce((sum, corner) => sum + corner[2], 0);
     for (const corners of faces.sort((first, second) => depth(first) - depth(second))) {
-      const normal = unit(cross(minus(corners[2], corners[0]), minus(corners[3], corners[1])));
+      const [a, b, c, d] = [0, 1, 2, 3].map((rank) => corners[(rank * corners.length) / 4]);
+      const normal = unit(cross(minus(c, a), minus(d, b)));
       const light = 48 + 38 * Math.abs(dot(normal, [-0.3, -0.75, 0.59]));
       this.path(corners);
       this.paint(`hsl(210 55% ${light}%)`, `hsl(210 45% ${light - (faces.length > 1000 ? 7 : 22)}%)`, 0.7);
@@ -156,13 +157,14 @@ class Structure {
     });
     const [x, y] = this.project(moved[node]);
     if (isClosed) {
-      this.path(Array.from({ length: 16 }, (_, k) => [x + (k % 2 ? 5 : 13) * Math.cos((k * Math.PI) / 8), y + (k % 2 ? 5 : 13) * Math.sin((k * Math.PI) / 8)]));
+      this.path(Array.from({ length: 16 }, (_, k) => [x + (k % 2 ? 4 : 10) * Math.cos((k * Math.PI) / 8), y + (k % 2 ? 4 : 10) * Math.sin((k * Math.PI) / 8)]));
       this.paint("#ffd21f", INK, 1.2);
     } else {
       this.drawDisc([x, y], 3, "white");
     }
     const [left, top] = this.project(origin);
-    this.write(stop.name, left + WALL * this.size * this.scale + 10, top + 4);
+    const rightmost = this.canvas.clientWidth - this.pen.measureText(stop.name).width - 4;
+    this.write(stop.name, Math.min(left + WALL * this.size * this.scale + 10, rightmost), top + 4);
     return isClosed;
   }
 

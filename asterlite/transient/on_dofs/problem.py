@@ -95,4 +95,4 @@ class DofProblem:
             replaced[self.massless()], weights[self.massless()] = True, 0.0
         matrix = sparse.diags_array(1.0 * ~replaced) @ matrix + sparse.diags_array(sizes * replaced)
         subject = "matrix of the time scheme" if stiffness_weight else "mass matrix"
-        return Factorization(matrix, self.describe, subject), weights
+        return Factorization(matrix, self.describe, subject, None, self.system.rounding.singular), weights

@@ -1,0 +1,20 @@
+"""How well the terms of K and M are known."""
+
+from dataclasses import dataclass
+
+from asterlite.arrays import EPSILON
+from asterlite.stored import stored
+from asterlite.structure.factorization import SINGULAR_BELOW
+
+
+@stored("rounding")
+@dataclass(frozen=True)
+class Rounding:
+    """All are larger for matrices that went through a file."""
+
+    stiffness: float = EPSILON  # the relative error of a term, which decides what is a rigid-body mode
+    null_mass: float = 1e-13  # a pivot of M, scaled to a unit diagonal, that stands for no mass
+    singular: float = SINGULAR_BELOW  # an eigenvalue of a sum of K and M, likewise, that stands for zero
+
+
+IN_MEMORY = Rounding()
