@@ -155,12 +155,8 @@ def _parser() -> argparse.ArgumentParser:
     add = run.add_argument
     add("--base", type=Path, metavar="DIR", help="where FIN saves the study and POURSUITE reads it")
     add("--output", type=Path, default=Path(), metavar="DIR", help="for the fort.N files of other units")
-    add(
-        "--plots",
-        type=Path,
-        metavar="DIR",
-        help="save a picture of each named result, and a page of each table of orbits",
-    )
+    plots = "save a picture of each named result, and a page of each table of orbits"
+    add("--plots", type=Path, metavar="DIR", help=plots)
     add("--report", type=Path, metavar="FILE.json", help="write the outcome, commands and checks")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="replace NAME's first assignment")
 
@@ -170,12 +166,7 @@ def _parser() -> argparse.ArgumentParser:
     add("names", nargs="*", metavar="NAME", help="the cases (default: all)")
     add("--list", action="store_true", help="list them")
     add("--copy", type=Path, metavar="DIR", help="copy their files, to start a study from")
-    add(
-        "--plots",
-        type=Path,
-        metavar="DIR",
-        help="save a picture of each named result, and a page of each table of orbits",
-    )
+    add("--plots", type=Path, metavar="DIR", help=plots)
 
     sweep = programs.add_parser(
         "sweep", help="run a deck for many values of its variables", allow_abbrev=False

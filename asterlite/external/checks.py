@@ -24,11 +24,10 @@ def symmetric_part(matrix: sparse.csr_array, names: DofNames, source: str) -> sp
     if (is_wrong := abs(skew.data) > UNSYMMETRIC * sizes[skew.row] * sizes[skew.col]).any():
         row, column = (int(each[is_wrong.argmax()]) for each in (skew.row, skew.col))
         is_triangle = not (sparse.tril(matrix, -1).count_nonzero() and sparse.triu(matrix, 1).count_nonzero())
+        advice = " It holds one triangle alone: add the other." if is_triangle else ""
         raise InputError(
             f"{source} is not symmetric: between {names.describe(row)} and {names.describe(column)} it has "
-            f"{matrix[row, column]:.10g} one way and {matrix[column, row]:.10g} the other."
-            + " It holds one triangle alone: add the other."
-            * is_triangle
+            f"{matrix[row, column]:.10g} one way and {matrix[column, row]:.10g} the other.{advice}"
         )
     return sparse.csr_array(matrix - skew / 2)
 

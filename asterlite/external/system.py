@@ -42,9 +42,8 @@ def external_system(stiffness: Any, mass: Any, damping: Any, dofs: Any, mesh: Me
     matrices = {kind: _checked(kind, each, names, named_by) for kind, each in terms.items()}
 
     change = sparse.eye_array(len(names), format="csr")  # gives the rows' unknowns from the system's
-    if is_calculix and _is_path(dofs):
-        names = calculix.with_added_nodes_internal(names, matrices["stiffness"], mesh)
-        names, change = calculix.on_mean_motions(names)
+    if is_calculix:
+        names, change = calculix.true_unknowns(names, matrices["stiffness"], mesh)
     names.check_distinct(named_by)
     layout, places = names.placed(names.node_names() if mesh is None else mesh.node_names)
     change = change[:, np.argsort(places)]
@@ -91,6 +90,7 @@ def _names(dofs: Any, stiffness: Terms) -> tuple[DofNames, str]:
 def _checked(kind: str, terms: Terms, names: DofNames, named_by: str) -> sparse.csr_array:
     matrix = symmetric_part(terms.on(names, named_by), names, terms.source)
     if kind == "stiffness":
+        terms.check_reaches(names, named_by)
         check_stiffness(matrix, names, terms.source)
         return matrix
     if np.iscomplexobj(matrix):

@@ -17,7 +17,6 @@ from asterlite.system.rounding import IN_MEMORY, Rounding
 NEGLIGIBLE_TERM = 1e-29
 DOUBTFUL = 4e-3  # a bound on an eigenvalue's relative error that deserves a warning
 SOFTER = "Use longer beam elements, or constraints in place of very stiff springs."
-THICKER = "The matrices' files have too few digits for so thin a shell, or so slender a solid."
 TOKEN_MASSES = "A part meant to be massless may have a density of exactly 0, which is safer than a tiny one."
 
 

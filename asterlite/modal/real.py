@@ -16,7 +16,6 @@ from asterlite.modal.lanczos import MiscountError, lanczos_modes
 from asterlite.modal.pencil import (
     DOUBTFUL,
     SOFTER,
-    THICKER,
     TOKEN_MASSES,
     Pencil,
     column_products,
@@ -24,6 +23,7 @@ from asterlite.modal.pencil import (
     warn_of_rounding,
 )
 from asterlite.modal.repeated import clusters, separate
+from asterlite.system.rounding import THICKER
 
 DENSE_UP_TO = 200  # unknowns with mass
 ON_THE_EDGE = 1e-9  # a mode this near the end of a band, relatively, is in it
@@ -177,6 +177,8 @@ def checked(pencil: Pencil, modes: RealModes) -> RealModes:
     """The same modes, after a warning if rounding blurs them."""
     remedy = THICKER if pencil.rounding.stiffness > EPSILON else SOFTER
     warn_of_rounding(pencil.uncertainty(modes.shapes), modes.eigenvalues, remedy)
+    if pencil.rounding.stiffness > EPSILON and len(modes) and not modes.eigenvalues.any():
+        warn(f"All these modes pass for rigid-body modes. Is the structure supported? {THICKER}")
     masses = column_products(modes.shapes, pencil.mass @ modes.shapes)
     if (blurred := abs(masses - 1) + rounding_of_form(pencil.mass, modes.shapes) > DOUBTFUL).any():
         warn(

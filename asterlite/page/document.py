@@ -41,7 +41,8 @@ def _spread(rows: Integers, count: int, curve: Curve) -> Integers:
     if count >= len(rows):
         return rows
     marked = rows[curve.bifurcations[rows] != ""]
-    marked = marked[: len(marked) * (2 * len(marked) <= count)]
+    if 2 * len(marked) > count:
+        marked = marked[:0]
     return np.union1d(marked, rows[np.linspace(0, len(rows) - 1, count - len(marked)).round().astype(int)])
 
 
@@ -80,6 +81,10 @@ def _data(contents: Contents, drawn: Integers) -> dict[str, Any]:
             notes.append(
                 f"The structure is drawn coarser than its mesh: with {animation.cells_drawn:,} cells, "
                 f"where {animation.cells:,} would be seen."
+            )
+        if animation and not scene.dofs.present.any(axis=1)[scene.mesh.connectivity].all():
+            notes.append(
+                "Nodes that the matrices leave out are drawn still: supports, and those that follow others."
             )
         for rank, motion in sampled.items():
             frames = animation and animation.frames(motion)

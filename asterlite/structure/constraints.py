@@ -11,7 +11,7 @@ from scipy import sparse
 
 from asterlite.arrays import Booleans, Floats, Integers, Numbers
 from asterlite.errors import InputError
-from asterlite.structure.factorization import Factorization
+from asterlite.structure.factorization import SINGULAR_BELOW, Factorization
 
 # A sum this much smaller than its terms is zero: this is how a redundant relation is recognised.
 CANCELLATION = 1e-10
@@ -182,6 +182,7 @@ class Constraints:
         describe: Callable[[int], str] = "dof {}".format,
         subject: str = "stiffness matrix",
         magnitudes: Floats | None = None,
+        singular_below: float = SINGULAR_BELOW,
     ) -> Factorization:
         """The factors of Tᵀ A T. `matrix`, `describe` and `magnitudes` are on all dofs."""
         magnitudes = np.abs(matrix.diagonal() if magnitudes is None else magnitudes)
@@ -190,6 +191,7 @@ class Constraints:
             lambda unknown: describe(int(self.free[unknown])),
             subject,
             self.basis.power(2).T @ magnitudes,
+            singular_below,
         )
 
 

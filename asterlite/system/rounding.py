@@ -6,6 +6,8 @@ from asterlite.arrays import EPSILON
 from asterlite.stored import stored
 from asterlite.structure.factorization import SINGULAR_BELOW
 
+THICKER = "The matrices' files have too few digits for so thin a shell, or so slender a solid."
+
 
 @stored("rounding")
 @dataclass(frozen=True)

@@ -3,13 +3,15 @@
 import numpy as np
 from scipy import sparse
 
-from asterlite.arrays import Floats, Integers
+from asterlite.arrays import EPSILON, Floats, Integers
 from asterlite.errors import warn
 from asterlite.system.excitation import Excitation
+from asterlite.system.rounding import THICKER
 from asterlite.system.system import System
 
 # Below this scaled eigenvalue, rounding can reach the third digit of the displacements.
 ILL_CONDITIONED = 1e-13
+FEW_DIGITS = 1e-2  # an error that deserves a warning, with matrices from a file
 
 
 def static_response(excitation: Excitation, instants: Floats) -> Floats:
@@ -33,7 +35,15 @@ class Flexibility:
 
     def __init__(self, system: System) -> None:
         self._system = system
-        self.factors = system.constraints.factorize(system.stiffness, system.describe)
+        rounding = system.rounding
+        self.factors = system.constraints.factorize(
+            system.stiffness, system.describe, singular_below=rounding.singular
+        )
+        if (
+            rounding.stiffness > EPSILON
+            and (error := rounding.stiffness / self.factors.smallest) > FEW_DIGITS
+        ):
+            warn(f"Static displacements may be wrong by {error:.0%}. {THICKER}")
 
     def under_forces(self, forces: Floats) -> Floats:
         constraints = self._system.constraints

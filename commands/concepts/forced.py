@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from asterlite import plotting
-from asterlite.arrays import Complexes, Floats, Integers
+from asterlite.arrays import Complexes, Floats
 from asterlite.errors import InputError
 from asterlite.forced import pictures
 from asterlite.forced.gauges import Gauges
@@ -18,10 +18,10 @@ from .orbit import PeriodicOrbit, PoincareSection
 from .periodic import (
     NonlinearMode,
     bifurcations_of,
-    cells_or_blanks,
     curve_of_orbits,
     orbits_of,
     rows_numbered,
+    runs_of,
     unstable_rows,
 )
 from .table import Table
@@ -90,7 +90,7 @@ class ForcedResponse(Table):
             ForcedResponse._draw(other, ax, name, {})
         if backbone is not None:
             values = self._along(backbone, name)
-            pictures.draw_backbone(ax, backbone.numbers("FREQUENCE"), values, _runs(backbone))
+            pictures.draw_backbone(ax, backbone.numbers("FREQUENCE"), values, runs_of(backbone))
         return pictures.finish(ax, name)
 
     def to_html(self, path: str | os.PathLike[str], *, title: str | None = None) -> None:
@@ -100,13 +100,13 @@ class ForcedResponse(Table):
         """
         y = self._main_column if self._main_column in self.frame else "ENERGIE"
         page.check_drawable(self, "FREQUENCE", y)
-        curve = curve_of_orbits(self, "FREQUENCE", y, _runs(self))
+        curve = curve_of_orbits(self, "FREQUENCE", y, runs_of(self))
         if "REGIME" in self.frame:
             words = dict(zip(REGIMES, ("not periodic", "periodic", "subharmonic"), strict=True))
             curve = replace(
                 curve, states=np.array([words.get(each, "") for each in self.cells("REGIME")]), arcs=None
             )
-        page.write_html(self, path, title, curve, self.observed)
+        page.write_html(self, path, title, curve)
 
     @property
     def _main_column(self) -> str:
@@ -119,7 +119,7 @@ class ForcedResponse(Table):
             pictures.draw_steps(ax, frequencies, values, cycles, style)
             return
         marks = bifurcations_of(self).tolist()
-        pictures.draw_curve(ax, frequencies, values, unstable_rows(self), marks, _runs(self), style)
+        pictures.draw_curve(ax, frequencies, values, unstable_rows(self), marks, runs_of(self), style)
 
     def _along(self, backbone: NonlinearMode, name: str) -> Floats:
         """One of this table's columns, for each orbit of a nonlinear mode."""
@@ -131,10 +131,3 @@ class ForcedResponse(Table):
             raise InputError("the backbone is that of another model.")
         gauges = Gauges.at([dof], orbits[0].origin.system.constraints, orbits[0].rest)
         return np.array([gauges.read(each.orbit)[kind == "RMS"].item() for each in orbits])
-
-
-def _runs(table: Table) -> Integers:
-    """A number for each row, which rows that an arc joins share."""
-    numbers = np.array([each or 0 for each in cells_or_blanks(table, "NUME_ORDRE")])
-    is_apart = np.array([each == "NON" for each in cells_or_blanks(table, "CONTINU")])
-    return np.cumsum(is_apart | (abs(np.diff(numbers, prepend=0)) > 1))

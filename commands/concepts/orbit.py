@@ -1,7 +1,7 @@
 """What a row of a nonlinear mode or of a forced response holds: an orbit, or a Poincaré section."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -44,6 +44,7 @@ class PeriodicOrbit(Concept):
     follows: bool = True  # the row before it in the table, along the branch
     rest: Floats | None = None  # the static displacement of every dof, about which it moves
     damping: Floats | sparse.csr_array | None = None  # as `StructureWithStops` takes it
+    observed: dict[str, int] = field(default_factory=dict)  # the dof of each of DYNA_FORCEE's observations
 
     def summary(self) -> str:
         return f"{self.orbit.frequency:.6g} Hz, energy {self.orbit.energy:.6g}"
@@ -141,6 +142,7 @@ class PoincareSection(Concept):
     origin: Origin | None = None
     stops: Table | None = None
     rest: Floats | None = None
+    observed: dict[str, int] = field(default_factory=dict)  # the dof of each of DYNA_FORCEE's observations
 
     def summary(self) -> str:
         count = self.states.shape[1]

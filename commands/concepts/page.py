@@ -15,7 +15,7 @@ from asterlite.page.contents import Contents, Curve, PlacedStop, Row, Scene
 
 from .concept import Concept
 from .orbit import PeriodicOrbit, PoincareSection, axes_of_stop, components_of_stop
-from .table import Table
+from .table import Table, cells_or_blanks
 
 
 def check_drawable(table: Table, *names: str) -> None:
@@ -31,9 +31,7 @@ def ordinates(table: Table, first: str, x: str) -> list[str]:
     return list(dict.fromkeys([first, *(name for name in real if name not in (x, "ERREUR"))]))
 
 
-def write_html(
-    table: Table, path: str | os.PathLike[str], title: str | None, curve: Curve, observed: dict[str, int]
-) -> None:
+def write_html(table: Table, path: str | os.PathLike[str], title: str | None, curve: Curve) -> None:
     from asterlite.page.document import write_page
 
     if not isinstance(path, str | os.PathLike):
@@ -44,8 +42,8 @@ def write_html(
         for name, cells in columns.items()
         if name not in ("NOM_OBJET", "TYPE_OBJET") and not any(isinstance(cell, Concept) for cell in cells)
     }
-    rows = list(_rows(table, observed))
-    notes = ["This table does not hold its motions, so the curve is shown alone."] * (not any(rows))
+    rows = list(_rows(table))
+    notes = [] if any(rows) else ["This table does not hold its motions, so the curve is shown alone."]
     title = str(title or table.title.strip() or Path(path).stem)
     write_page(system_path(path), Contents(title, table.summary(), columns, curve, rows, notes))
 
@@ -56,14 +54,14 @@ def _plain(cell: Any) -> Any:
     return None if cell is None else str(cell)
 
 
-def _rows(table: Table, observed: dict[str, int]) -> Iterator[Row | None]:
+def _rows(table: Table) -> Iterator[Row | None]:
     scenes: dict[Table, Scene] = {}
-    for cell in table.cells("NOM_SD") if "NOM_SD" in table.frame else [None] * len(table.frame):
+    for cell in cells_or_blanks(table, "NOM_SD"):
         if not isinstance(cell, PeriodicOrbit | PoincareSection) or cell.stops is None:
             yield None
             continue
         if cell.stops not in scenes:
-            scenes[cell.stops] = _scene(cell, observed)
+            scenes[cell.stops] = _scene(cell)
         if isinstance(cell, PeriodicOrbit):
             yield Row(scenes[cell.stops], cell.orbit.sampled)
         else:
@@ -72,22 +70,25 @@ def _rows(table: Table, observed: dict[str, int]) -> Iterator[Row | None]:
             yield Row(scenes[cell.stops], cell.sampled, section)
 
 
-def _scene(cell: PeriodicOrbit | PoincareSection, observed: dict[str, int]) -> Scene:
+def _scene(cell: PeriodicOrbit | PoincareSection) -> Scene:
     assert cell.origin is not None and cell.origin.stiffness is not None and cell.stops is not None
     mesh, dofs = cell.origin.stiffness.mesh.mesh, cell.origin.stiffness.dofs
     stops = [_stop(row, mesh) for row in cell.stops.EXTR_TABLE()]
-    own = {name: dof for name, dof in observed.items() if dof < dofs.size}
-    return Scene(mesh, dofs, cell.origin.system.constraints.basis, cell.rest, stops, own)
+    return Scene(mesh, dofs, cell.origin.system.constraints.basis, cell.rest, stops, cell.observed)
 
 
 def _stop(row: dict[str, Any], mesh: Mesh) -> PlacedStop:
-    """From its row of CARA_CHOC. It is named after the group of its node, if that has one to itself."""
+    """From its row of CARA_CHOC."""
     nodes = mesh.find_nodes([name for name in (row["NOEUD_CHOC"], row.get("NOEUD_CHOC_2")) if name]).tolist()
-    groups = [
-        name for name, members in mesh.node_groups.items() if len(members) == 1 and members[0] == nodes[0]
-    ]
-    name = groups[0] if groups and row["NOEUD_CHOC"] not in groups else row["NOEUD_CHOC"]
+    name = " − ".join(_label(mesh, node) for node in nodes)
     axes, gap = axes_of_stop(row), row["JEU"]
     walls = {"PLAN": [gap], "BI_PLAN": [-gap, gap]}.get(row["TYPE_CHOC"], [])
     centre = axes @ np.array([row[f"ORIG_OBST_{axis}"] for axis in "XYZ"])
     return PlacedStop(name, components_of_stop(row), nodes, axes, walls, 0.0 if walls else gap, centre)
+
+
+def _label(mesh: Mesh, node: int) -> str:
+    """The name of a group that the node has to itself, or else its own."""
+    own = str(mesh.node_names[node])
+    groups = [name for name, members in mesh.node_groups.items() if len(members) == 1 and members[0] == node]
+    return groups[0] if groups and own not in groups else own

@@ -17,7 +17,7 @@ from asterlite.stored import stored
 
 from . import page
 from .orbit import PeriodicOrbit
-from .table import Table
+from .table import Table, cells_or_blanks
 
 BIFURCATION_TYPES = {FOLD: "PLI", BRANCH_POINT: "BRANCHEMENT", DOUBLING: "DOUBLEMENT", TORUS: "TORE"}
 BIFURCATION_KINDS = {name: kind for kind, name in BIFURCATION_TYPES.items()}
@@ -71,14 +71,13 @@ class NonlinearMode(Table):
         """
         page.check_drawable(self, "ENERGIE", "FREQUENCE")
         curve = curve_of_orbits(self, "ENERGIE", "FREQUENCE", self._runs())
-        page.write_html(self, path, title, replace(curve, guide=self._guide()), {})
+        page.write_html(self, path, title, replace(curve, guide=self._guide()))
 
     def _runs(self) -> Integers:
         """A number for each row, which rows that an arc joins share."""
         # A restart from the last row draws on from it; any other begins a new line.
         follows = [getattr(orbit, "follows", True) for orbit in cells_or_blanks(self, "NOM_SD")]
-        jumps = [each == "NON" for each in cells_or_blanks(self, "CONTINU")]
-        return np.cumsum(np.logical_not(follows) | np.array(jumps, bool))
+        return np.cumsum(np.logical_not(follows)) + runs_of(self)
 
     def _guide(self) -> Floats | None:
         """The backbone of one harmonic, if the branch has jumps."""
@@ -109,9 +108,11 @@ def curve_of_orbits(table: Table, x: str, y: str, runs: Integers) -> Curve:
     return Curve(x, page.ordinates(table, y, x), states, kinds, arcs)
 
 
-def cells_or_blanks(table: Table, name: str) -> list[Any]:
-    """A column that the user may have removed."""
-    return table.cells(name) if name in table.frame else [None] * len(table.frame)
+def runs_of(table: Table) -> Integers:
+    """A number for each row, which rows that an arc joins share. None does where rows were taken out."""
+    numbers = np.array([each or 0 for each in cells_or_blanks(table, "NUME_ORDRE")])
+    is_apart = np.array([each == "NON" for each in cells_or_blanks(table, "CONTINU")], bool)
+    return np.cumsum(is_apart | (abs(np.diff(numbers, prepend=0)) > 1))
 
 
 def orbits_of(table: Table) -> list[PeriodicOrbit]:

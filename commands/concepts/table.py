@@ -213,3 +213,8 @@ def _style(abscissae: Numbers) -> str:
 
 class _NoSuchCell(InputError, KeyError):
     """Also a KeyError, which decks catch to find the end of a column."""
+
+
+def cells_or_blanks(table: Table, name: str) -> list[Any]:
+    """A column that the user may have removed."""
+    return table.cells(name) if name in table.frame else [None] * len(table.frame)

@@ -151,3 +151,96 @@ def test_a_slender_solid_s_backbone_approaches_the_beam_s():
         errors.append(abs(np.divide(*frequencies) - 1).max())
     assert errors[-1] < 1e-3
     assert np.log2(np.divide(errors[:-1], errors[1:])) == pytest.approx([2, 2], abs=0.25)
+
+
+def with_cards(text, cards):
+    return text.replace("*MATERIAL", f"{cards}\n*MATERIAL")
+
+
+def own_deflection(text, node, load):
+    """DZ in a static step of CalculiX."""
+    step = f"*STEP\n*STATIC\n{load}\n*NODE PRINT, NSET=P\nU\n*END STEP\n"
+    return float(
+        calculix("own", with_cards(text, f"*NSET, NSET=P\n{node}").partition("*STEP")[0] + step).split()[-1]
+    )
+
+
+def static_mode(stiffness, mass, node, **keywords):
+    return MODE_STATIQUE(MATR_RIGI=stiffness, MATR_MASS=mass, **keywords).to_pandas(nodes=node).iloc[0]
+
+
+@needs_calculix
+@pytest.mark.parametrize(
+    ("rotations", "mesh"), [(", ROT NODE=902", None), (", ROT NODE=902", "job.inp"), ("", "job.inp")]
+)
+def test_the_ground_does_not_turn_a_rigid_body(rotations, mesh):
+    text, names = block_input("C3D8", (12, 2, 2), sides=(40.0, 4.0, 2.0))
+    tip = "\n".join(name[1:] for at, name in names.items() if at[0] >= 20)
+    nodes = "*NODE\n901, 40, 2, 1" + "\n902, 40, 2, 1" * bool(rotations)
+    text = with_cards(
+        text, f"{nodes}\n*NSET, NSET=TIP\n{tip}\n*RIGID BODY, NSET=TIP, REF NODE=901{rotations}"
+    )
+    found = static_mode(*imported(text, mesh=mesh), "N901", PSEUDO_MODE=_F(AXE="Z"))
+    expected = own_deflection(text, 901, "*DLOAD\nALL, GRAV, 1., 0, 0, 1")
+    assert pytest.approx((0, expected), abs=1e-3 * expected) == (found.DY, found.DZ)
+
+
+@needs_calculix
+@pytest.mark.parametrize("kind", ["S4", "S8"])
+def test_a_shell_with_a_point_mass(kind):
+    text, names = block_input(kind, (8, 2, 1))
+    node = names[16, 0, 0]
+    text = with_cards(text, f"*ELEMENT, TYPE=MASS, ELSET=TIP\n900, {node[1:]}\n*MASS, ELSET=TIP\n0.5")
+    stiffness, mass = imported(text)
+    assert lowest(stiffness, mass).parameters["FREQ"] == pytest.approx(calculix_frequencies(text), rel=1e-4)
+    found = static_mode(stiffness, mass, node, FORCE_NODALE=_F(NOEUD=node, AVEC_CMP="DZ")).DZ
+    assert found == pytest.approx(own_deflection(text, node[1:], "*CLOAD\nP, 3, 1."), rel=1e-4)
+
+
+@needs_calculix
+def test_a_list_of_dofs_is_read_as_their_file_is():
+    by_file = lowest(*imported(block_input("C3D8I", (6, 2, 1))[0]))
+    pairs = [tuple(map(int, line.split("."))) for line in Path("job.dof").read_text().split()]
+    by_list = lowest(*external_matrices("job.sti", "job.mas", pairs))
+    assert by_list.parameters["MASS_EFFE_DZ"] == pytest.approx(by_file.parameters["MASS_EFFE_DZ"], abs=1e-9)
+
+
+@needs_calculix
+@pytest.mark.parametrize("kind", ["S4", "S8"])
+def test_statics_refuse_a_free_shell(kind):
+    stiffness, mass = imported(block_input(kind, (8, 3, 1), clamped=False)[0])
+    with pytest.raises(SolverError, match="singular"):
+        static_mode(stiffness, mass, "N3", FORCE_NODALE=_F(NOEUD="N3", AVEC_CMP="DZ"))
+
+
+@needs_calculix
+@pytest.mark.parametrize("sides", [(1.0, 0.25, 5e-4), (0.4, 0.1, 3e-4)])
+def test_a_shell_too_thin_for_the_files_digits_gets_a_warning(sides):
+    with pytest.warns(AsterliteWarning, match="too few digits"):
+        lowest(*imported(block_input("S4", (8, 2, 1), sides)[0]))
+
+
+@needs_calculix
+def test_statics_of_such_a_shell_get_one_too():
+    text, names = block_input("S8R", (10, 4, 1), (1.0, 0.25, 1e-3))
+    with pytest.warns(AsterliteWarning, match="too few digits"):
+        static_mode(*imported(text), names[20, 0, 0], PSEUDO_MODE=_F(AXE="Z"))
+
+
+@needs_calculix
+def test_a_force_on_a_dof_that_follows_another_is_not_lost_in_silence():
+    text, names = block_input("C3D8", (4, 1, 1))
+    follower, leader = names[8, 0, 0], names[8, 2, 0]
+    text = with_cards(text, f"*EQUATION\n2\n{follower[1:]}, 3, 1., {leader[1:]}, 3, -1.")
+    stiffness, mass = imported(text, mesh="job.inp")
+    with pytest.warns(AsterliteWarning, match=f"DZ of node {follower}, which the matrices lack"):
+        PROJ_BASE(
+            BASE=lowest(stiffness, mass),
+            VECT_ASSE_GENE=_F(VECTEUR=CO("f"), VECT_ASSE=unit_force(stiffness, follower), TYPE_VECT="FORC"),
+        )
+
+
+def test_a_file_cut_in_its_last_number_is_refused():
+    Path("cut.mas").write_text((PLATE / "plate.mas").read_text().rstrip()[:-4])
+    with pytest.raises(InputError, match="cut short"):
+        external_matrices(PLATE / "plate.sti", "cut.mas")

@@ -82,3 +82,26 @@ def test_an_unknown_element_is_left_out_with_a_warning():
 def test_bad_files(text, error, message):
     with pytest.raises(error, match=message):
         mesh_of(text)
+
+
+@pytest.mark.parametrize("opening", ["%***PART 1***", "% *NODE list", "TITRE\n*PART A\nFINSF"])
+def test_stars_in_a_mail_file_do_not_make_it_an_input_file(opening):
+    assert len(mesh_of(f"{opening}\nCOOR_3D\nA 0 0 0\nFINSF\nFIN\n").coordinates) == 1
+
+
+def test_names_between_quotes_keep_their_commas():
+    mesh = mesh_of(NODES + '*NSET, NSET="a, b"\n1\n*NSET, NSET="a, c"\n2\n')
+    assert list(mesh.node_groups) == ["A, B", "A, C"]
+
+
+def test_a_set_of_the_nodes_of_no_set():
+    with pytest.raises(InputError, match="'TYPO' is no earlier set"):
+        mesh_of(NODES + "*NSET, NSET=A, ELSET=TYPO\n")
+
+
+@pytest.mark.parametrize(
+    ("element", "message"), [("CONN3D2\n1,,2", "of one node"), ("CAX3\n1,1,2,3", "sector of 2°")]
+)
+def test_elements_that_deserve_a_warning(element, message):
+    with pytest.warns(AsterliteWarning, match=message):
+        mesh_of(f"{NODES}*ELEMENT, TYPE={element}\n")

@@ -87,6 +87,13 @@ def test_a_long_table_is_thinned_to_fit_and_says_so():
     assert data["csv"].count("\n") == long.get_nrow() + 1
 
 
+def test_no_arc_stands_for_rows_that_were_taken_out():
+    kept = CALC_TABLE(
+        TABLE=u_bend(), ACTION=_F(OPERATION="FILTRE", NOM_PARA="NUME_ORDRE", CRIT_COMP="NE", VALE_I=3)
+    )
+    assert data_of(kept)["curve"]["arcs"][:3] == [0, -1, 0]
+
+
 def test_what_cannot_be_shown():
     table = plate_backbone(*kept_plate(), energy=4e-3)
     with pytest.raises(InputError, match="no row"):

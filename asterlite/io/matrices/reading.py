@@ -8,6 +8,7 @@
 All count from 1.
 """
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,6 +24,7 @@ from asterlite.mesh.limits import MOST_TEXT_BYTES
 
 CALCULIX_SUFFIXES = ".sti", ".mas"
 _BANNER = "%%matrixmarket"
+_EXPONENT = re.compile(r"[eE][-+]\d\d+$")
 
 
 def read_matrix(path: Path) -> Terms:
@@ -40,6 +42,8 @@ def read_matrix(path: Path) -> Terms:
     table = file.numbers(3, "a row, a column and a value; or a node, a dof, a node, a dof and a value")
     terms = _mirrored(file, _positions(file, table), table[:, 2])
     if path.suffix.lower() in CALCULIX_SUFFIXES:
+        if _EXPONENT.search(file.first_row()) and not _EXPONENT.search(text[-1000:].rstrip()):
+            raise file.error(len(table) - 1, "the file is cut short, in its last number")
         return replace(terms, size=int(terms.rows[terms.rows == terms.columns].max(initial=-1)) + 1)
     return terms
 

@@ -46,10 +46,20 @@ class Terms:
                 name = self.names.describe(int(places.argmin()))
                 raise InputError(f"{self.source} has terms on {name}, which {named_by} lacks.")
             rows, columns = places[rows], places[columns]
-        else:
-            own = self.size or max(rows.max(initial=-1), columns.max(initial=-1)) + 1
-            if own > size or self.size not in (None, size):
-                raise InputError(
-                    f"the sizes differ: {self.source} has {own} rows, and {named_by} names {size} dofs."
-                )
+        elif self._reach > size or self.size not in (None, size):
+            raise self._sizes_differ(names, named_by)
         return sparse.csr_array((self.values, (rows, columns)), (size, size))
+
+    def check_reaches(self, names: DofNames, named_by: str) -> None:
+        """For a stiffness. A file of masses may well stop short, if the last dofs have none."""
+        if self.names is None and self._reach < len(names):
+            raise self._sizes_differ(names, named_by)
+
+    @property
+    def _reach(self) -> int:
+        return self.size or int(max(self.rows.max(initial=-1), self.columns.max(initial=-1))) + 1
+
+    def _sizes_differ(self, names: DofNames, named_by: str) -> InputError:
+        return InputError(
+            f"the sizes differ: {self.source} has {self._reach} rows, and {named_by} names {len(names)} dofs."
+        )

@@ -39,6 +39,7 @@ _ELEMENTS = {
     r"MASS|ROTARYI|SPRING1|DASHPOT1|DCOUP3D": ("POI1", None),
 }
 _MOVING_NODES = {"SYSTEM", "NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY"}
+_FIELD = re.compile(r'(?:[^,"]|"[^"]*")+')  # a comma between quotes does not end it
 _DEEPEST = 10  # files within files
 _FLATTEN = "In Abaqus/CAE, write it with 'Do not use parts and assemblies in input files'."
 
@@ -50,7 +51,8 @@ class _Line(NamedTuple):
 
     @property
     def fields(self) -> list[str]:
-        return [each.strip() for each in self.text.rstrip(", \t").split(",")]
+        text = self.text.rstrip(", \t")
+        return [each.strip() for each in (_FIELD.findall(text) if '"' in text else text.split(","))]
 
     def error(self, fault: str, kind: type[Exception] = InputError) -> Exception:
         return kind(f"{self.path}:{self.number}: {fault}")
@@ -157,7 +159,7 @@ class _Reader:
         for line in card.data:
             number, point = _node(line)
             if self._nodes.setdefault(number, point) != point:
-                advice = f" {_FLATTEN}" * bool(self._parts)
+                advice = f" {_FLATTEN}" if self._parts else ""
                 raise line.error(f"node {number} was given before, at another place.{advice}")
             numbers.append(number)
         self._add(card, "NSET", np.array(numbers, int))
@@ -169,12 +171,21 @@ class _Reader:
             self._passed_over.append(name)
             self._add(card, "ELSET", np.empty(0, int))
             return
+        if "AX" in name:
+            warn(
+                f"{card.head.path} has axisymmetric elements. CalculiX's matrices are those of a sector of "
+                "2°: divide forces, and the stiffness of stops, by 180."
+            )
         cell_type, layout = kind
         width, rows, row = 1 + CELL_TYPES[cell_type].node_count, [], list[int]()
+        has_orienting_node = name.startswith(("B", "PIPE"))
         for line in card.data:
+            if name.startswith("CONN") and not all([*line.fields, ""][:3]):  # to the ground
+                self._passed_over.append(f"{name} of one node")
+                continue
             row += line.integers()
-            if len(row) >= width:  # a beam may name one more node, which orients it
-                if len(row) > width + name.startswith(("B", "PIPE")):
+            if len(row) >= width:
+                if len(row) > (width + 1 if has_orienting_node else width):
                     raise line.error(f"element {row[0]} should have the {width - 1} nodes of a {name}.")
                 rows.append(row[:width])
                 row = []
@@ -190,7 +201,9 @@ class _Reader:
         if not card.options.get(kind):
             raise card.head.error(f"the set needs a name: {kind}=…")
         members = [np.empty(0, int)]
-        if kind == "NSET" and (cells := self._sets["ELSET"].get(card.options.get("ELSET", "").upper())):
+        if kind == "NSET" and (name := card.options.get("ELSET")):
+            if not (cells := self._sets["ELSET"].get(name.upper())):
+                raise card.head.error(f"{name[:80]!r} is no earlier set of elements.")
             members += [
                 table[np.isin(table[:, 0], np.concatenate(cells)), 1:].ravel() for _, table in self._blocks
             ]

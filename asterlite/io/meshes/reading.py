@@ -17,7 +17,8 @@ _HEAD_BYTES = 1 << 16
 _HDF5_SIGNATURE = b"\x89HDF"
 _GMSH_OPENING = re.compile(rb"\$(MeshFormat|NOD)\b", re.IGNORECASE)
 _MAIL_OPENING = re.compile(rb"\b(TITRE|COOR_[23]D|FINSF)\b", re.IGNORECASE)
-_INP_OPENING = re.compile(rb"^\W{0,6}\*(HEADING|NODE|INCLUDE|PART)\b", re.IGNORECASE | re.MULTILINE)
+_INP_OPENING = re.compile(rb"^[\x80-\xff \t]*\*(HEADING|NODE|INCLUDE|PART)\b", re.IGNORECASE | re.MULTILINE)
+_INP_COMMENT = re.compile(rb"\*\*.*")
 _OTHER_FORMATS = {
     re.compile(rb"\s*-1\s+\d+\s"): "an I-DEAS universal file",
     re.compile(rb"\s*ENREGISTREMENT DE TYPE"): "a GIBI file",
@@ -33,11 +34,13 @@ def file_format(path: Path) -> str:
         return "MED"
     if head.startswith((b"\x1f\x8b", b"PK\x03\x04")):
         raise InputError(f"{path} is compressed. Unpack it first.")
-    text = head.replace(b"\0", b"")  # so that UTF-16 reads as ASCII
+    text = head.replace(b"\0", b"").replace(b"\r", b"\n")  # so that UTF-16 reads as ASCII
     gmsh, mail = _GMSH_OPENING.search(text), _MAIL_OPENING.search(text)
     if gmsh and not (mail and mail.start() < gmsh.start()):
         return "GMSH"
-    if (inp := _INP_OPENING.search(text)) and not (mail and mail.start() < inp.start() and b"**" not in text):
+    if (inp := _INP_OPENING.search(text)) and not _MAIL_OPENING.search(
+        _INP_COMMENT.sub(b"", text[: inp.start()])
+    ):
         return "INP"
     for opening, description in _OTHER_FORMATS.items():
         if opening.match(text) and not mail:

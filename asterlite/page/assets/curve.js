@@ -34,7 +34,7 @@ class Curve {
     const rings = [{ ...ring, x: [this.x[row]], y: [this.y[row]] }];
     if (this.errors) rings.push({ ...ring, x: [this.x[row]], y: [this.errors[row]], yaxis: "y2" });
     const title = (name) => AXIS_TITLES.get(name) ?? name;
-    const isLog = DATA.curve.x === "ENERGIE";
+    const isLog = DATA.curve.x === "ENERGIE" && this.x.length > 1;
     plot("curve", [...this.traces, ...rings], {
       uirevision: this.name, // a zoom lasts from row to row
       xaxis: axis(title(DATA.curve.x), { anchor: this.errors ? "y2" : "y", ...(isLog ? this.logarithmic() : {}) }),

@@ -24,6 +24,8 @@ class Motion {
     const time = axis("Time (s)", { range: [0, this.duration] });
     const walls = [...new Set(stops.flatMap((stop) => stop.walls))];
     const shapes = walls.map((y) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: GREY, width: 1.2 } }));
+    element("history").parentElement.hidden = !this.displacements.length;
+    element("forces").parentElement.hidden = !stops.length;
     const curves = this.curves([...names, ...observed], this.displacements);
     plot("history", curves, { xaxis: time, yaxis: axis("Displacement"), shapes: this.withinReach(shapes) });
     plot("forces", this.curves(names, this.forces), { xaxis: { ...time }, yaxis: axis("Force on the stop") });

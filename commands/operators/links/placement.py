@@ -131,5 +131,16 @@ def _dofs(keywords: Keywords, layout: DofMap, nodes: tuple[int, ...], component:
         return dofs
     dofs[: len(nodes)] = layout.index[np.ix_(nodes, [layout.column(name) for name in TRANSLATIONS])]
     if (dofs == ABSENT).all():
-        raise keywords.error(None, f"node {layout.node_names[nodes[0]]} is on no element, so it cannot move.")
+        raise keywords.error(
+            None,
+            f"node {layout.node_names[nodes[0]]} cannot move: it is on no element, or the program that wrote "
+            "the matrices left it out.",
+        )
+    for node, own in zip(nodes, dofs, strict=False):
+        lacking = [name for name, dof in zip(TRANSLATIONS, own, strict=True) if dof == ABSENT]
+        if len(lacking) < 3 and (lacking := [name for name in lacking if layout.positions(name).size]):
+            warn(
+                f"Node {layout.node_names[node]} has no {' or '.join(lacking)}, so its link sees no motion "
+                "that way. If the matrices make it follow another node, put the link on that one."
+            )
     return dofs

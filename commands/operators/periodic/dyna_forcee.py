@@ -100,7 +100,7 @@ def DYNA_FORCEE(keywords: Keywords) -> ForcedResponse:
             raise SolverError("No frequency has been run to its end.")
         labels = [*observed, *(label for each in stop_labels(stops) for label in each)]
         concepts = [
-            PoincareSection(row.frequency, labels, row.section, row.motion, origin, stops, rest)
+            PoincareSection(row.frequency, labels, row.section, row.motion, origin, stops, rest, observed)
             for row in result.rows
         ]
         own: dict[str, Any] = {
@@ -112,7 +112,9 @@ def DYNA_FORCEE(keywords: Keywords) -> ForcedResponse:
             warn("METHODE='HARMONIQUE' chooses its own rows, and makes no use of NB_FREQ. See ARCHIVAGE.")
         method = HarmonicMethod(how.NB_HARM_LINE, how.PRECISION, how.BRANCHE == "TOUTES")
         result = response_curve(structure, band, gauges, method, wanted)
-        concepts = [PeriodicOrbit(row.orbit, origin, stops, rest=rest) for row in result.rows]
+        concepts = [
+            PeriodicOrbit(row.orbit, origin, stops, rest=rest, observed=observed) for row in result.rows
+        ]
         own = _orbit_columns(result)
     for warning in result.warnings:
         warn(warning)

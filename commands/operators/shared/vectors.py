@@ -6,11 +6,11 @@ import numpy as np
 
 from asterlite.arrays import Numbers
 from asterlite.elements.components import COMPONENTS
-from asterlite.errors import InputError
+from asterlite.errors import InputError, warn
 from asterlite.structure.dofs import DofMap, Layout
 
 from ...concepts.generalized import GeneralizedMatrix, GeneralizedNumbering
-from ...concepts.matrix import Matrix
+from ...concepts.matrix import AssembledMatrix, Matrix
 from ...concepts.mesh import MeshConcept
 from ...concepts.modes import Modes
 from ...syntax import Keywords
@@ -22,7 +22,22 @@ def on_dofs_of(basis: Modes | Matrix, mesh: MeshConcept, layout: Layout, vectors
         raise InputError("this is on another mesh than the rest.")
     if not isinstance(layout, DofMap) or not set(layout.components) & set(COMPONENTS):
         raise InputError("this field has none of the components DX to DRZ, under which forces go too.")
-    return basis.dofs.transfer(vectors, layout)
+    kept = basis.dofs.transfer(vectors, layout)
+    if _has_no_elements(basis) and np.count_nonzero(kept) < np.count_nonzero(vectors):
+        is_lost = layout.transfer(kept, basis.dofs) != vectors
+        dof = int(is_lost.reshape(-1, layout.size).any(axis=0).argmax())
+        warn(
+            f"The field has a value on {layout.describe(dof)}, which the matrices lack: it is left out. That "
+            "is right if this dof is blocked. If it follows others, put the value on those."
+        )
+    return kept
+
+
+def _has_no_elements(basis: Modes | Matrix) -> bool:
+    source = basis.basis if isinstance(basis, GeneralizedMatrix) else basis
+    if isinstance(source, Modes):
+        return source.origin.model is None
+    return isinstance(source, AssembledMatrix) and source.model is None
 
 
 def coordinates_of(keywords: Keywords, name: str, matrix: Matrix) -> Numbers:

@@ -156,6 +156,7 @@ def _possible_names(code: Path, values: set[str]) -> Iterator[Path]:
             case ast.ImportFrom(package, names):
                 modules |= {f"{package or ''}.{alias.name}".lstrip(".") for alias in names}
     yield from (Path(text) for text in sorted(texts) if 0 < len(text) < 1000 and "\0" not in text)
+    yield from (Path(text[:-3] + "dof") for text in sorted(texts) if text.endswith(".sti"))  # read beside it
     for module in sorted(modules):
         folder = Path()
         for part in module.split("."):
