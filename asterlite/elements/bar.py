@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from asterlite.arrays import Floats, Numbers
-from asterlite.elements.base import LINEAR_PRODUCTS, LineElements
+from asterlite.elements.base import LINEAR_PRODUCTS, SPRING, LineElements
 from asterlite.elements.components import TRANSLATIONS
 
 
@@ -21,6 +21,12 @@ class Bar(LineElements):
         stretch = np.hstack([-axis, axis])
         rigidity = self.material.young * self.section.area[:, 0] / self.length
         return rigidity[:, None, None] * (stretch[:, :, None] * stretch[:, None, :])
+
+    def geometric_stiffness(self, forces: Floats) -> Floats:
+        """A tension N resists the bar's rotation, as a string's does: by N/L across its axis."""
+        axis = self.frames[:, 0, : len(self.components)]
+        across = np.eye(axis.shape[1]) - axis[:, :, None] * axis[:, None, :]
+        return (forces[..., 0].mean(axis=1) / self.length)[:, None, None] * np.kron(SPRING, across)
 
     def mass(self, lumped: bool = False) -> Floats:
         total = self.material.density * self.section.area[:, 0] * self.length

@@ -66,6 +66,14 @@ class Elements(ABC):
     def at_integration_points(self, ends: Numbers) -> Numbers:
         """Values (..., points, components) from those (..., nodes, components) at the nodes."""
 
+    def geometric_stiffness(self, forces: Floats) -> Floats:
+        """What section forces (elements, 2, 6), at the two ends and in local axes, add to the stiffness."""
+        return np.zeros((len(self.cells), self.size, self.size))
+
+    def thermal_motion(self) -> Floats:
+        """The motion (elements, d) of each element, were it free to expand about its middle."""
+        return np.zeros((len(self.cells), self.size))
+
     @classmethod
     def is_plane(cls) -> bool:
         return "DZ" not in cls.components
@@ -128,6 +136,37 @@ class LineElements(Elements):
     @cached_property
     def section(self) -> Sections:
         return self.properties.sections[self.properties.section_index[self.cells]]
+
+    @property
+    def flexibility_factors(self) -> Floats:
+        """(elements, 2), for bending about y and about z: 1, except in an elbow."""
+        return self._of_elbows(self.properties.flexibility_factors)
+
+    @property
+    def stress_factors(self) -> Floats:
+        return self._of_elbows(self.properties.stress_factors)
+
+    def _of_elbows(self, factors: Floats | None) -> Floats:
+        return np.ones((len(self.cells), 2)) if factors is None else factors[self.cells]
+
+    def thermal_motion(self) -> Floats:
+        growth = np.reshape(self.material.thermal_strain, (-1, 1)) * spans(self.points)
+        return self._at_ends(np.hstack([growth / 2, 0 * growth])[:, None] * [[-1.0], [1.0]])
+
+    def strain_load(self, strains: Floats) -> Floats:
+        """The nodal loads that give a free element these (elements, 3): a stretch, and two curvatures."""
+        section = self.section
+        constants = np.stack([section.area, section.inertia_y, section.inertia_z], axis=-1)
+        local = np.zeros((len(self.cells), 2, 6))
+        local[..., [0, 4, 5]] = np.where(strains[:, None] != 0, constants * strains[:, None], 0.0)
+        local *= self.material.young[:, None, None] * [[-1.0], [1.0]]
+        return self._at_ends((local.reshape(-1, 4, 3) @ self.frames).reshape(-1, 2, 6))
+
+    def _at_ends(self, vectors: Floats) -> Floats:
+        """Values (elements, 2, 6) along the six motions, on the element's dofs."""
+        whole = np.zeros((len(self.cells), 2, len(self.components)))
+        whole[..., : len(self.rigid_motions())] = vectors[..., self.rigid_motions()]
+        return whole.reshape(len(self.cells), -1)
 
     def damping(self, stiff: Self, heavy: Self, lumped: bool = False) -> Floats:
         """αK + βM. A matrix whose factor is zero is not computed, since its data may be missing."""

@@ -81,12 +81,54 @@ class TimoshenkoBeam(LineElements):
         inverse_area = self._compliance("area")[0]
         _place(local, AXIAL, _times(young / (length * inverse_area), SPRING))
         _place(local, TWIST, _times(shear_modulus / (length * self._compliance("torsion")[0]), SPRING))
-        for plane in PLANES:
-            turn, coupling, deflection = self._compliance(plane.inertia)
+        for plane, flexibility in zip(PLANES, self.flexibility_factors.T[::-1], strict=True):
+            turn, coupling, deflection = flexibility * self._compliance(plane.inertia)
             deflection += 2 * (1 + self.material.poisson) * self._shear(plane) * inverse_area / length**2
             adjugate = np.stack([turn, -coupling, -coupling, deflection], axis=1).reshape(-1, 2, 2)
             tip = _times(young / (length**3 * (deflection * turn - coupling**2)), adjugate)
             self._place_bending(local, plane, TIP_MOTION.T @ tip @ TIP_MOTION)
+        return self.to_global(self._about_centroid(local))
+
+    def geometric_stiffness(self, forces: Floats) -> Floats:
+        """That of Euler's beam, for both kinds. The torque plays no part."""
+        length, area = self.length, self._mean("area")
+        offset_y, offset_z = self._mean("offset_y"), self._mean("offset_z")
+        tension, (shear_y, shear_z) = forces[..., 0].mean(axis=1), forces[:, 1, 1:3].T
+        moment_y, moment_z = forces[..., 4], forces[..., 5]
+        local = np.zeros((len(length), 12, 12))
+        for plane in PLANES:
+            self._place_bending(local, plane, _times(tension / length, ROTATION_MASS[0]))
+
+        def change(dof: int, factors: Floats | float = 1.0) -> Floats:
+            """The linear form Δ(factor × dof), from the first node to the second."""
+            form = np.zeros((len(length), 12))
+            form[:, [dof, dof + 6]] = np.array([-1.0, 1.0]) * factors
+            return form
+
+        def add(factors: Floats, first: Floats, second: Floats) -> None:
+            """To the quadratic form qᵀGq, a product of two linear ones."""
+            product = factors[:, None, None] * first[:, :, None] * second[:, None, :]
+            local[:] += (product + product.swapaxes(1, 2)) / 2
+
+        v, w, twist, about_y, about_z = range(1, 6)
+        inertias = np.column_stack([self._mean("inertia_y"), self._mean("inertia_z")])
+        gyration = (inertias / self.flexibility_factors).sum(axis=1) / area + offset_y**2 + offset_z**2
+        add(tension * gyration / length, change(twist), change(twist))
+        add(-2 / length, change(v), change(twist, moment_y))
+        add(-2 / length, change(w), change(twist, moment_z))
+        add(-length / 3 * shear_y, change(twist), change(about_y))
+        add(-length / 3 * shear_z, change(twist), change(about_z))
+        for end, sign in enumerate((1.0, -1.0)):
+            at_end = np.tile(np.eye(12)[6 * end :, None], (1, len(length), 1))
+            add(sign * moment_z[:, end], at_end[twist], at_end[about_y])
+            add(-sign * moment_y[:, end], at_end[twist], at_end[about_z])
+        add(2 * tension * offset_y / length, change(twist), change(w))
+        add(-2 * tension * offset_z / length, change(twist), change(v))
+        add(
+            2 / length,
+            change(twist),
+            change(twist, offset_z[:, None] * moment_y - offset_y[:, None] * moment_z),
+        )
         return self.to_global(self._about_centroid(local))
 
     def mass(self, lumped: bool = False) -> Floats:

@@ -21,6 +21,8 @@ class Elastic:
     stiffness_damping: Any = 0.0  # α in Rayleigh's αK + βM
     mass_damping: Any = 0.0  # β
     loss_factor: Any = 0.0  # η in K(1 + iη)
+    expansion: Any = np.nan  # the strain for each degree
+    thermal_strain: Any = 0.0  # of an element that is free, at its temperature
 
     @property
     def shear_modulus(self) -> Any:

@@ -29,6 +29,10 @@ class Properties:
     section_index: Integers  # (cells,)
     matrices: tuple[DiscreteMatrix, ...]
     matrix_index: dict[str, Integers]  # (cells,) for each of "stiffness", "mass" and "damping"
+    # For bending about y, then about z, as (cells, 2): what divides an elbow's inertia, and what multiplies
+    # its bending stress. None if there is no elbow.
+    flexibility_factors: Floats | None = None
+    stress_factors: Floats | None = None
 
     @classmethod
     def blank(cls, cell_count: int) -> "Properties":

@@ -9,12 +9,15 @@ from scipy import sparse
 
 from asterlite.arrays import Floats, Numbers
 from asterlite.errors import SolverError
-from asterlite.modal import general, real
+from asterlite.modal import buckling, general, real
+from asterlite.modal.buckling import Buckling
 from asterlite.modal.pencil import Pencil, numbered
 from asterlite.modal.roots import Polynomial
 from asterlite.structure.factorization import scaled
 from asterlite.system.projection import is_symmetric
 from asterlite.system.system import System
+
+Problem = Pencil | Polynomial | Buckling
 
 
 def eigenproblem(
@@ -46,7 +49,8 @@ def eigenproblem_of(system: System, any_mass: bool = False) -> Pencil | Polynomi
     return replace(problem, rounding=system.rounding) if isinstance(problem, Pencil) else problem
 
 
-def as_polynomial(problem: Pencil | Polynomial) -> Polynomial:
+def as_polynomial(problem: Problem) -> Polynomial:
+    problem = problem.pencil if isinstance(problem, Buckling) else problem
     if isinstance(problem, Polynomial):
         return problem
     return Polynomial.linear(
@@ -54,13 +58,14 @@ def as_polynomial(problem: Pencil | Polynomial) -> Polynomial:
     )
 
 
-def solver_of(problem: Pencil | Polynomial) -> ModuleType:
+def solver_of(problem: Problem) -> ModuleType:
     """The module whose `all_modes`, `nearest_modes`, `highest_modes` and `…_between` take the problem."""
-    return real if isinstance(problem, Pencil) else general
+    return {Pencil: real, Polynomial: general, Buckling: buckling}[type(problem)]
 
 
-def backward_errors(problem: Pencil | Polynomial, values: Numbers, shapes: Numbers) -> Floats:
+def backward_errors(problem: Problem, values: Numbers, shapes: Numbers) -> Floats:
     """For each mode, about the relative change in the matrices that would make it exact."""
+    problem = problem.pencil if isinstance(problem, Buckling) else problem
     if isinstance(problem, Pencil):
         terms, scales = [problem.stiffness, -problem.mass], problem.scales
     else:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from asterlite.arrays import Floats, Numbers
+from asterlite.arrays import Booleans, Floats, Numbers
 from asterlite.elements.base import Elements
 from asterlite.elements.components import SECTION_FORCES
 from asterlite.errors import InputError
@@ -53,13 +53,22 @@ def out_of_balance(elastic: Series, loads: Sequence[Series], inertia: Series | N
     return total([elastic, *opposite, *([] if inertia is None else [inertia])])
 
 
-def element_energies(structure: Structure, matrices: Iterable[Floats], motion: Series) -> list[Floats]:
-    """½ uᴴAu of each element, as (records, elements) for each batch."""
-    whole = motion.at()
-    return [
-        (whole[:, dofs].conj() * _applied(matrix, whole[:, dofs])).sum(axis=-1).real / 2
-        for matrix, dofs in zip(matrices, structure.element_dofs, strict=True)
-    ]
+def element_energies(
+    structure: Structure, matrices: Iterable[Floats], motion: Series, heated: Booleans | None = None
+) -> list[Floats]:
+    """½ uᴴAu of each element, as (records, elements) for each batch.
+
+    At the records that are `heated`, u counts from the element's free expansion.
+    """
+    whole, energies = motion.at(), []
+    for batch, matrix, dofs in zip(structure.batches, matrices, structure.element_dofs, strict=True):
+        u = (
+            whole[:, dofs]
+            if heated is None
+            else whole[:, dofs] - heated[:, None, None] * batch.thermal_motion()
+        )
+        energies.append((u.conj() * _applied(matrix, u)).sum(axis=-1).real / 2)
+    return energies
 
 
 def energy_field(structure: Structure, energies: Sequence[Floats], cell_count: int) -> Series:

@@ -18,8 +18,8 @@ def stresses(batch: LineElements, forces: Numbers) -> Numbers:
         (section.shear_y if batch.deforms_in_shear else 1) / section.area,
         (section.shear_z if batch.deforms_in_shear else 1) / section.area,
         section.fibre_torsion / section.torsion,
-        section.fibre_z / section.inertia_y,
-        -section.fibre_y / section.inertia_z,
+        batch.stress_factors[:, :1] * section.fibre_z / section.inertia_y,
+        -batch.stress_factors[:, 1:] * section.fibre_y / section.inertia_z,
     ]
     return forces * np.nan_to_num(np.stack(moduli, axis=-1))  # a bar may have an area alone
 
@@ -40,8 +40,8 @@ def strains(batch: LineElements, forces: Numbers) -> Numbers:
         batch.deforms_in_shear * section.shear_y / (shear_modulus * section.area),
         batch.deforms_in_shear * section.shear_z / (shear_modulus * section.area),
         1 / (shear_modulus * section.torsion),
-        1 / (young * section.inertia_y),
-        1 / (young * section.inertia_z),
+        batch.flexibility_factors[:, :1] / (young * section.inertia_y),
+        batch.flexibility_factors[:, 1:] / (young * section.inertia_z),
     ]
     about_shear_centre = forces.copy()
     about_shear_centre[..., 3] += section.offset_y * forces[..., 2] - section.offset_z * forces[..., 1]

@@ -113,3 +113,8 @@ def interpolate_records(abscissae: Numbers, values: Numbers, wanted: Numbers) ->
     weight = (wanted - abscissae[before]) / (abscissae[before + 1] - abscissae[before])
     weight = np.clip(weight, 0, 1).reshape(-1, *[1] * (values.ndim - 1))
     return (1 - weight) * values[before] + weight * values[before + 1]
+
+
+def end_to_end(parts: Sequence[Series]) -> Series:
+    """The records of each of several fields on one layout, in turn."""
+    return parts[0] if len(parts) == 1 else Series(parts[0].layout, np.vstack([part.at() for part in parts]))

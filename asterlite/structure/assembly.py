@@ -54,11 +54,20 @@ class Structure:
         entries = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
         return sparse.csr_array(entries, shape=(self.dofs.size,) * 2)
 
-    def assemble_vector(self, vectors: Iterable[Floats]) -> Floats:
-        total = np.zeros(self.dofs.size)
-        for dofs, vector in zip(self.element_dofs, vectors, strict=True):
-            total += np.bincount(dofs.ravel(), vector.ravel(), self.dofs.size)
+    def assemble_vector(self, vectors: Iterable[Numbers]) -> Numbers:
+        values = np.concatenate([vector.ravel() for vector in vectors])
+        total = np.zeros(self.dofs.size, np.result_type(values, float))
+        np.add.at(total, np.concatenate([dofs.ravel() for dofs in self.element_dofs]), values)
         return total
+
+    @property
+    def is_heated(self) -> bool:
+        return any(batch.thermal_motion().any() for batch in self.batches)
+
+    def thermal_loads(self) -> list[Floats]:
+        """The nodal loads (elements, d) that would expand each element as its temperature does."""
+        motions = ((batch, batch.thermal_motion()) for batch in self.batches)
+        return [np.einsum("eij,ej->ei", batch.stiffness(), u) if u.any() else u for batch, u in motions]
 
     def split(self, flat: Numbers) -> list[Numbers]:
         """Rows on `element_ends`, as an array (rows, elements, d) for each batch."""

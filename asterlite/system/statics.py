@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from asterlite.arrays import EPSILON, Floats, Integers
+from asterlite.arrays import EPSILON, Floats, Integers, Numbers
 from asterlite.errors import warn
 from asterlite.system.excitation import Excitation
 from asterlite.system.rounding import THICKER
@@ -14,20 +14,14 @@ ILL_CONDITIONED = 1e-13
 FEW_DIGITS = 1e-2  # an error that deserves a warning, with matrices from a file
 
 
-def static_response(excitation: Excitation, instants: Floats) -> Floats:
-    """u (instants, coordinates) such that K u = f + reactions, under the constraints."""
+def static_response(excitation: Excitation, instants: Floats, more: Floats | None = None) -> Floats:
+    """u (instants, coordinates) such that K u = f + reactions, under the constraints.
+
+    `more` holds forces that add to the excitation's: a row for each instant, or one for all.
+    """
     system, factors = excitation.system, excitation.factors(instants)
-    offset = system.constraints.offset(excitation.imposed @ factors, system.describe)
-    flexibility = Flexibility(system)
-    if (smallest := flexibility.factors.smallest) < ILL_CONDITIONED:
-        weakest = system.describe_unknown(flexibility.factors.weakest)
-        warn(
-            f"The stiffness matrix is nearly singular around {weakest}: "
-            f"displacements may be wrong by {1e-16 / smallest:.1%}. "
-            "Look for very short beams, or very stiff springs beside soft ones."
-        )
-    motion = offset + flexibility.under_forces(excitation.forces @ factors - system.stiffness @ offset)
-    return np.ascontiguousarray(motion.T)
+    forces = excitation.forces @ factors + (0.0 if more is None else more.T)
+    return np.ascontiguousarray(Flexibility(system).under_loads(forces, excitation.imposed @ factors).T)
 
 
 class Flexibility:
@@ -45,9 +39,22 @@ class Flexibility:
         ):
             warn(f"Static displacements may be wrong by {error:.0%}. {THICKER}")
 
-    def under_forces(self, forces: Floats) -> Floats:
+    def under_forces(self, forces: Numbers) -> Numbers:
         constraints = self._system.constraints
         return constraints.expand(self.factors.solve(constraints.reduce_force(forces)))
+
+    def under_loads(self, forces: Numbers, imposed: Numbers) -> Numbers:
+        """With the supports moved: `imposed` is the right side of the constraints."""
+        system = self._system
+        offset = system.constraints.offset(imposed, system.describe)
+        if (smallest := self.factors.smallest) < ILL_CONDITIONED:
+            weakest = system.describe_unknown(self.factors.weakest)
+            warn(
+                f"The stiffness matrix is nearly singular around {weakest}: "
+                f"displacements may be wrong by {1e-16 / smallest:.1%}. "
+                "Look for very short beams, or very stiff springs beside soft ones."
+            )
+        return offset + self.under_forces(forces - system.stiffness @ offset)
 
     def under_unit_forces(self, dofs: Integers) -> Floats:
         forces = np.zeros((self._system.size, len(dofs)))

@@ -1,6 +1,6 @@
 """Loads: supports, links and forces, whose values may be functions of position and time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from asterlite.stored import stored
 from asterlite.structure.assembly import Structure
 from asterlite.structure.constraints import Constraints
 from asterlite.structure.dofs import DofMap
-from asterlite.structure.loads import Gravity, LineLoad
+from asterlite.structure.loads import Gravity, LineLoad, PreStrain, Rotation
 
 from .concept import Concept
 from .function import AnyFunction
@@ -34,6 +34,16 @@ class BeamLoad:
         return LineLoad(self.cells, self.local, self.values.at(time).reshape(-1, 2, 6))
 
 
+@stored("pre-strains")
+@dataclass(frozen=True, eq=False)
+class PreStrains:
+    cells: Integers  # increasing
+    values: Values  # (cells, 3), flattened
+
+    def at(self, time: float) -> PreStrain:
+        return PreStrain(self.cells, self.values.at(time).reshape(-1, 3))
+
+
 @stored("load")
 @dataclass(eq=False, repr=False)
 class Load(Concept):
@@ -47,6 +57,9 @@ class Load(Concept):
     beam_load: BeamLoad | None = None
     gravity: Gravity | None = None
     kinematic: bool = False  # from AFFE_CHAR_CINE
+    rotation: Rotation | None = None
+    pre_strains: PreStrains | None = None
+    is_complex: bool = False  # from AFFE_CHAR_MECA_C
 
     def summary(self) -> str:
         counts = {
@@ -54,12 +67,18 @@ class Load(Concept):
             "nodal forces": len(self.forces),
             "loaded beams": len(self.beam_load.cells) if self.beam_load else 0,
             "elements under gravity": len(self.gravity.cells) if self.gravity else 0,
+            "turning elements": len(self.rotation.cells) if self.rotation else 0,
+            "strained elements": len(self.pre_strains.cells) if self.pre_strains else 0,
         }
         return ", ".join(f"{name}: {count}" for name, count in counts.items() if count)
 
     @property
     def depends_on_time(self) -> bool:
-        parts = [self.imposed, self.forces, *([self.beam_load.values] if self.beam_load else [])]
+        parts = [
+            self.imposed,
+            self.forces,
+            *(each.values for each in (self.beam_load, self.pre_strains) if each),
+        ]
         return any(values.depends_on_time for values in parts)
 
     @property
@@ -72,7 +91,7 @@ class Load(Concept):
 
     @property
     def is_spread(self) -> bool:
-        return bool(self.beam_load or self.gravity)
+        return bool(self.beam_load or self.gravity or self.rotation or self.pre_strains)
 
     def force(
         self, materials: MaterialField | None, properties: ElementProperties | None, time: float = 0.0
@@ -84,18 +103,19 @@ class Load(Concept):
 
     def force_on(self, structure: Structure, time: float) -> Floats:
         force = self.nodal_force(time)
-        return (
-            force + structure.assemble_vector(self.element_loads(structure, time))
-            if self.is_spread
-            else force
-        )
+        if not self.is_spread:
+            return force
+        parts = zip(self.element_loads(structure, time), self._other_loads(structure, time), strict=True)
+        return force + structure.assemble_vector(first + second for first, second in parts)
 
     def nodal_force(self, time: float) -> Floats:
         return self.directions.T @ self.forces.at(time)
 
-    def element_loads(self, structure: Structure, time: float) -> list[Floats]:
+    def element_loads(self, structure: Structure, time: float) -> list[Numbers]:
         """The nodal loads (elements, d) of each batch, from gravity and the loads along beams."""
-        vectors: list[Floats] = [np.zeros(dofs.shape) for dofs in structure.element_dofs]
+        vectors: list[Numbers] = [
+            np.zeros(dofs.shape, complex if self.is_complex else float) for dofs in structure.element_dofs
+        ]
         line_load = self.beam_load.at(time) if self.beam_load else None
         for batch, vector in zip(structure.batches, vectors, strict=True):
             if line_load:
@@ -111,6 +131,26 @@ class Load(Concept):
                 refuse(self.model, batch, weighed & unknown, fault)
                 vector += self.gravity.on(batch)
         return vectors
+
+    def _other_loads(self, structure: Structure, time: float) -> Iterator[Floats]:
+        """The same for ROTATION and PRE_EPSI, which section forces do not allow for."""
+        given = {"ROTATION": self.rotation, "PRE_EPSI": self.pre_strains and self.pre_strains.at(time)}
+        for batch in structure.batches:
+            vector = np.zeros((len(batch.cells), batch.size))
+            for name, load in given.items():
+                if load:
+                    vector += load.on(batch)
+                    fault = f"needs a section (CARA_ELEM) and a material (CHAM_MATER) for {name}."
+                    fault = fault.replace("material", "material with RHO") if name == "ROTATION" else fault
+                    refuse(self.model, batch, np.isnan(vector).any(axis=1), fault)
+            if self.rotation and not isinstance(batch, LineElements) and batch.properties.matrices:
+                has_mass = batch.mass().any(axis=(1, 2)) & np.isin(batch.cells, self.rotation.cells)
+                refuse(self.model, batch, has_mass, "has a mass, and ROTATION acts on beams alone.")
+            yield vector
+
+    def check_real(self) -> None:
+        if self.is_complex:
+            raise InputError("a load from AFFE_CHAR_MECA_C serves in a harmonic response alone.")
 
     def getModel(self) -> Model:
         return self.model
@@ -142,6 +182,7 @@ class AppliedLoad(Multiplier):
     """A load with its multiplier, which a result keeps for its section forces and reactions."""
 
     load: Load
+    cases: tuple[str, ...] | None = None  # the only load cases in which it acts
 
 
 def check_model(loads: Sequence[Load], model: Model | None) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from asterlite.arrays import Floats, Integers
+from asterlite.arrays import Floats, Integers, Numbers
 from asterlite.stored import stored
 
 from .function import AnyFunction
@@ -24,13 +24,13 @@ class Varying:
 @stored("load values")
 @dataclass(frozen=True, eq=False)
 class Values:
-    constant: Floats = field(default_factory=lambda: np.zeros(0))  # zero where a value varies
+    constant: Numbers = field(default_factory=lambda: np.zeros(0))  # zero where a value varies
     varying: tuple[Varying, ...] = ()
 
     @classmethod
-    def of(cls, value: float | AnyFunction, points: Floats) -> "Values":
+    def of(cls, value: complex | AnyFunction, points: Floats) -> "Values":
         """A number or a function, at each point. A function of position alone is evaluated now."""
-        if isinstance(value, float):
+        if isinstance(value, float | complex):
             return cls(np.full(len(points), value))
         if "INST" in value.parameters:
             return cls(np.zeros(len(points)), (Varying(value, np.arange(len(points)), points),))
@@ -64,7 +64,7 @@ class Values:
     def depends_on_time(self) -> bool:
         return bool(self.varying)
 
-    def at(self, time: float) -> Floats:
+    def at(self, time: float) -> Numbers:
         values = self.constant.copy()
         for item in self.varying:
             values[item.positions] = evaluate(item.function, item.points, time)

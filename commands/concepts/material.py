@@ -1,13 +1,18 @@
 """A material, and the materials of a mesh's cells."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
 
 from asterlite.arrays import Integers
-from asterlite.elements.materials import Elastic
+from asterlite.elements.materials import Elastic, gather
+from asterlite.errors import listing
 from asterlite.stored import stored
 
 from .concept import Concept
 from .mesh import MeshConcept
+from .temperature import CONSTANTS, Temperature, VaryingElastic
 
 
 @stored("material")
@@ -16,8 +21,11 @@ class Material(Concept):
     noun = "a material"
 
     elastic: Elastic
+    varying: VaryingElastic | None = None  # in place of those constants
 
     def summary(self) -> str:
+        if self.varying:
+            return f"{listing(CONSTANTS[name] for name in self.varying.functions)} as functions"
         given = {"E": self.elastic.young, "NU": self.elastic.poisson, "RHO": self.elastic.density}
         return ", ".join(f"{name} = {value:g}" for name, value in given.items() if value == value)
 
@@ -30,6 +38,33 @@ class MaterialField(Concept):
     mesh: MeshConcept
     materials: tuple[Elastic, ...]
     index: Integers  # each cell's position in `materials`, or −1
+    varying: tuple[VaryingElastic | None, ...] = ()  # of each material
+    temperatures: tuple[Temperature, ...] = ()  # the last wins
+    instant: float = 0.0  # at which those are read
+
+    @property
+    def depends_on_time(self) -> bool:
+        return any(each.instants is not None for each in self.temperatures)
+
+    def at(self, instant: float) -> Self:
+        return replace(self, instant=instant) if self.depends_on_time else self
+
+    def of_cells(self, cells: Integers) -> Elastic:
+        """Their constants, as arrays, at their temperatures."""
+        index = self.index[cells]
+        constants = gather(self.materials, index)
+        if not (self.temperatures or any(self.varying)):
+            return constants
+        everywhere = np.full((2, len(self.index)), np.nan)
+        for each in self.temperatures:
+            everywhere[0, each.cells], everywhere[1, each.cells] = each.at(self.instant), each.reference
+        temperatures, references = everywhere[:, cells]
+        for position, varying in enumerate(self.varying):
+            if varying and (own := index == position).any():
+                for name in varying.functions:
+                    getattr(constants, name)[own] = varying.constant(name, temperatures[own], references[own])
+        strains = np.nan_to_num(constants.expansion * (temperatures - references))
+        return replace(constants, thermal_strain=strains)
 
     def summary(self) -> str:
         return f"on {(self.index >= 0).sum()} of {len(self.index)} cells"

@@ -16,6 +16,7 @@ from asterlite.stored import DERIVED_BY, stored
 from asterlite.structure.constraints import Constraints
 from asterlite.structure.dofs import DofMap
 from asterlite.system.rounding import IN_MEMORY, Rounding
+from asterlite.system.statics import Flexibility
 from asterlite.system.system import System
 
 from .concept import Concept
@@ -156,6 +157,11 @@ class AssembledMatrix(Matrix):
             return self.numbering.constraints
         return constraints_of(self.dofs, self.supports)
 
+    @cached_property
+    def flexibility(self) -> Flexibility:
+        """Its factors, which are kept for the next solve."""
+        return Flexibility(self.system())
+
     def summary(self) -> str:
         return f"{self.option}, {self.dofs.size} dofs, {self.constraints.free.size} free"
 
@@ -196,10 +202,12 @@ class AssembledMatrix(Matrix):
     def transpose(self) -> None:
         """Transpose the matrix in place."""
         self.values = sparse.csr_array(self.values.T)
+        vars(self).pop("flexibility", None)
 
     def transposeConjugate(self) -> None:
         """Transpose and conjugate the matrix in place."""
         self.values = sparse.csr_array(self.values.conj().T)
+        vars(self).pop("flexibility", None)
 
     def getDOFNumbering(self) -> Numbering:
         return self.numbering

@@ -103,7 +103,7 @@ class Model(Concept):
         ends[cells < mesh.cell_count] = mesh.connectivity[slots]
         return ends
 
-    def cells_with(self, cells: Integers, kind: type) -> Integers:
+    def cells_with(self, cells: Integers, kind: type | tuple[type, ...]) -> Integers:
         """Those of the cells that carry an element of this class."""
         wanted = [issubclass(group.type, kind) for group in self.groups]
         return cells[np.array([*wanted, False])[self.group_index[cells]]]

@@ -1,12 +1,12 @@
 """Modes: results whose records are shapes, each defined up to a factor or by a unit load."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from asterlite.arrays import Numbers
+from asterlite.arrays import Floats, Numbers
 from asterlite.errors import InputError
 from asterlite.mesh.drawing import draw
 from asterlite.stored import stored
@@ -78,6 +78,10 @@ class Modes(Shapes):
 class StaticModes(Modes):
     noun = "static modes"
 
+    directions: dict[str, Floats] = field(
+        default_factory=dict
+    )  # of each pseudo-mode of the whole, by NOEUD_CMP
+
     def summary(self) -> str:
         return f"{len(self)} shape{'s' * (len(self) != 1)}"
 
@@ -104,3 +108,20 @@ class GeneralModes(Shapes):
     def _title(self, record: int) -> str:
         value = self.parameters["CHAR_CRIT"][record]
         return f"Mode {self.parameters['NUME_MODE'][record]}: CHAR_CRIT = {value:.5g}"
+
+
+@stored("buckling modes")
+@dataclass(eq=False, repr=False, kw_only=True)
+class BucklingModes(GeneralModes):
+    """CHAR_CRIT is the factor on the load at which the structure buckles; if negative, on its reverse."""
+
+    noun = "buckling modes"
+
+    def summary(self) -> str:
+        factors = self.parameters["CHAR_CRIT"]
+        critical = (
+            f", the least positive factor being {factors[factors > 0].min():.6g}"
+            if (factors > 0).any()
+            else ""
+        )
+        return super().summary() + critical

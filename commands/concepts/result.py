@@ -167,6 +167,23 @@ class Static(Result):
 class LoadCases(Result):
     noun = "a result over load cases"
 
+    heated: tuple[str, ...] = ()  # the cases that include the thermal expansion
+
+
+@stored("thermal result")
+@dataclass(eq=False, repr=False, kw_only=True)
+class Thermal(Result):
+    noun = "a thermal result"
+    axis = "INST"
+
+
+@stored("spectral response")
+@dataclass(eq=False, repr=False, kw_only=True)
+class SpectralResponse(Result):
+    """Each value is a likely peak of its own: they have no sign, and do not come at one instant."""
+
+    noun = "a response to a spectrum"
+
 
 @stored("transient result")
 @dataclass(eq=False, repr=False, kw_only=True)

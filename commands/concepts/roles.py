@@ -8,6 +8,7 @@ FORCE, MOTION = "a force", "a motion"
 
 OF_OPTIONS = {
     "RIGI_MECA": STIFFNESS,
+    "RIGI_GEOM": STIFFNESS,
     "RIGI_MECA_HYST": STIFFNESS,
     "MASS_MECA": MASS,
     "MASS_MECA_DIAG": MASS,

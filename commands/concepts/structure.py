@@ -51,7 +51,10 @@ def build_structure(
             if not len(group.cells):
                 continue
         nodes = model.nodes_of(group)
-        material = gather(materials.materials if materials else (), material_index[group.cells])
+        if materials is not None and issubclass(group.type, LineElements):
+            material = materials.of_cells(group.cells)
+        else:
+            material = gather(materials.materials if materials else (), material_index[group.cells])
         batch = group.type(group.cells, nodes, mesh.coordinates[nodes], values, material)
         _check_geometry(model, batch)
         if "properties" in needs:

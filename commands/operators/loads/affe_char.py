@@ -1,6 +1,7 @@
-"""AFFE_CHAR_MECA, AFFE_CHAR_CINE, and their forms for functions."""
+"""AFFE_CHAR_MECA, AFFE_CHAR_CINE, and their forms for functions and for complex values."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ...concepts.model import Model
 from ...syntax import (
     INFO,
     Block,
+    Complex,
     Instance,
     Keyword,
     Keywords,
@@ -22,7 +24,7 @@ from ...syntax import (
     inert,
     unsupported,
 )
-from . import forces, links, supports
+from . import forces, links, strains, supports
 from .rows import Declare, Rows, function
 from .unsupported_names import OTHER_LOADS
 
@@ -48,6 +50,7 @@ def _mechanical(value: Declare, **others: Keyword) -> Block:
         "LIAISON_GROUP": links.declare_pairs(value),
         "FORCE_NODALE": forces.declare_nodal(value),
         "FORCE_POUTRE": forces.declare_along_beams(value),
+        "PRE_EPSI": strains.declare_strains(value),
         **others,
     }
     return Block(
@@ -67,6 +70,7 @@ def _mechanical(value: Declare, **others: Keyword) -> Block:
         DDL_POUTRE=supports.DDL_POUTRE,
         LIAISON_SOLIDE=links.LIAISON_SOLIDE,
         PESANTEUR=forces.PESANTEUR,
+        ROTATION=forces.ROTATION,
         VECT_ASSE=Instance("A field of nodal forces.", of=NodalField, role=roles.FORCE),
     )
 )
@@ -79,6 +83,20 @@ def AFFE_CHAR_MECA(keywords: Keywords) -> Load:
 def AFFE_CHAR_MECA_F(keywords: Keywords) -> Load:
     """Define supports, links and forces whose values are functions of position and time."""
     return _mechanical_load(keywords)
+
+
+@command(
+    MODELE,
+    INFO,
+    at_least_one("DDL_IMPO", "LIAISON_DDL", "FORCE_POUTRE"),
+    inert("DOUBLE_LAGRANGE", "For code_aster's multipliers."),
+    DDL_IMPO=supports.declare_imposed(Complex),
+    LIAISON_DDL=links.declare_relation(Complex),
+    FORCE_POUTRE=forces.declare_along_beams(Complex),
+)
+def AFFE_CHAR_MECA_C(keywords: Keywords) -> Load:
+    """Define supports, links and forces along beams whose values are complex, for a harmonic response."""
+    return replace(_mechanical_load(keywords), is_complex=True)
 
 
 def _kinematic(value: Declare) -> Block:
@@ -115,7 +133,7 @@ def _mechanical_load(keywords: Keywords) -> Load:
     for name in keywords.given(*RELATIONS):
         rows = Rows.stack(model, (_relations(name, occurrence, model) for occurrence in keywords[name]))
         constraints.append(rows.take(last_of_proportional(rows.matrix)))
-    nodal = [forces.nodal(keywords.FORCE_NODALE, model)]
+    nodal = [forces.nodal(keywords.get("FORCE_NODALE") or (), model)]
     if keywords.given("VECT_ASSE"):
         nodal.append(forces.of_vector(keywords, model))
     return Load(
@@ -124,6 +142,8 @@ def _mechanical_load(keywords: Keywords) -> Load:
         *Rows.stack(model, nodal),
         beam_load=forces.along_beams(keywords.FORCE_POUTRE, model) if keywords.FORCE_POUTRE else None,
         gravity=forces.gravity(keywords.PESANTEUR, model) if keywords.given("PESANTEUR") else None,
+        rotation=forces.rotation(keywords.ROTATION, model) if keywords.given("ROTATION") else None,
+        pre_strains=strains.pre_strains(keywords.PRE_EPSI, model) if keywords.given("PRE_EPSI") else None,
     )
 
 

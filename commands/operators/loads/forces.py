@@ -1,4 +1,4 @@
-"""Forces: FORCE_NODALE, VECT_ASSE, FORCE_POUTRE and PESANTEUR."""
+"""Forces: FORCE_NODALE, VECT_ASSE, FORCE_POUTRE, PESANTEUR and ROTATION."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,8 @@ from asterlite.elements.bar import Bar, PlaneBar
 from asterlite.elements.base import LineElements
 from asterlite.elements.components import COMPONENTS
 from asterlite.errors import warn
-from asterlite.structure.loads import Gravity
+from asterlite.mesh.geometry import in_space, unit
+from asterlite.structure.loads import Gravity, Rotation
 from asterlite.structure.relations import combinations
 
 from ...concepts.load import BeamLoad
@@ -17,7 +18,7 @@ from ...concepts.load_values import Values
 from ...concepts.model import Model
 from ...syntax import Block, Choice, Factor, Keywords, Real, at_least_one, excludes, unsupported
 from ..shared.elements import selected_elements
-from ..shared.selection import CELLS, EVERYWHERE, NODES
+from ..shared.selection import CELLS, EVERYWHERE, EXCEPT_CELLS, NODES, listed_cells
 from .rows import Declare, Rows, directed, last_of_each, nautical_frames, some_nodes, values_at
 
 GLOBAL = ("FX", "FY", "FZ", "MX", "MY", "MZ")
@@ -63,6 +64,17 @@ PESANTEUR = Factor(
     CELLS,
     GRAVITE=Real("The acceleration of gravity.", required=True),
     DIRECTION=Real("Its direction, of any length.", count=3, required=True),
+)
+
+
+ROTATION = Factor(
+    "The centrifugal force on beams that turn steadily: on all of them by default.",
+    EVERYWHERE,
+    CELLS,
+    EXCEPT_CELLS,
+    VITESSE=Real("The angular velocity, in radians per unit of time.", required=True),
+    AXE=Real("The direction of the axis.", count=(2, 3), required=True),
+    CENTRE=Real("A point of the axis; by default, the origin.", count=(2, 3)),
 )
 
 
@@ -149,3 +161,10 @@ def gravity(occurrence: Keywords, model: Model) -> Gravity:
     return Gravity(
         selected_elements(occurrence, model), occurrence.GRAVITE * direction / np.linalg.norm(direction)
     )
+
+
+def rotation(occurrence: Keywords, model: Model) -> Rotation:
+    left_out = listed_cells(occurrence, model.mesh.mesh, prefix="SANS_")
+    cells = np.setdiff1d(selected_elements(occurrence, model), left_out)
+    with occurrence.about("AXE"):
+        return Rotation(cells, occurrence.VITESSE * unit(occurrence.AXE), in_space(occurrence.CENTRE))

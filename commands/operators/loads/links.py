@@ -12,7 +12,7 @@ from ...concepts.model import Model
 from ...syntax import Block, Choice, Factor, Instance, Keywords, Real, Text, exactly_one, inert
 from ..shared.selection import EXCEPT_NODES, NODES, listed_cells, listed_nodes
 from ..shared.unsupported_names import OTHER_DOFS
-from .rows import SOME_NODES, Declare, Rows, dofs_at, nautical_frames, some_nodes, values_at
+from .rows import SOME_NODES, Declare, Rows, dofs_at, function, nautical_frames, some_nodes, values_at
 
 ONE_SET = exactly_one("GROUP_NO", "NOEUD", "GROUP_MA", "MAILLE")
 
@@ -22,8 +22,8 @@ def _dofs(doc: str) -> Choice:
 
 
 def declare_relation(value: Declare) -> Factor:
-    factors = Block(COEF_MULT=Real("The factor of each term.", many=True, required=value is Real))
-    if value is not Real:
+    factors = Block(COEF_MULT=Real("The factor of each term.", many=True, required=value is not function))
+    if value is function:
         varying = Instance(
             "The factors, as functions of the node's X, Y and Z.", of=REAL_FUNCTIONS, many=True
         )

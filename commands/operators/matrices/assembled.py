@@ -28,6 +28,7 @@ from ...syntax import (
     When,
     at_least_one,
     command,
+    equals,
     exactly_one,
     given,
     unsupported,
@@ -42,6 +43,7 @@ from .elementary import (
     elementary_matrices,
     elementary_vectors,
 )
+from .geometric import SECTION_FORCES
 
 NUMBERING = Instance("The numbering.", of=Numbering, required=True)
 CHAR_CINE = Instance("More supports, from AFFE_CHAR_CINE.", of=Load, many=True)
@@ -108,13 +110,14 @@ def ASSE_VECTEUR(keywords: Keywords) -> AssembledVector:
         "Loads: their supports go in every matrix, their forces in every vector.", of=Load, many=True
     ),
     CHAR_CINE=CHAR_CINE,
-    INST=Real("The instant, for loads that are functions of time.", default=0.0),
+    INST=Real("The instant, for functions of time and for the temperature.", default=0.0),
     NUME_DDL=Output("The numbering to create, or to use.", existing=Numbering, required=True),
     MATR_ASSE=Factor(
         "A matrix to create. Rayleigh damping takes the mass that is assembled with it, if there is one.",
         FOURIER,
         DAMPING_KINDS,
-        unsupported("GROUP_MA SIEF_ELGA"),
+        unsupported("GROUP_MA"),
+        When(equals("OPTION", "RIGI_GEOM"), SECTION_FORCES),
         MATRICE=Output("Its name.", required=True),
         OPTION=MATRIX_OPTION,
         many=True,
@@ -141,8 +144,8 @@ def ASSEMBLAGE(keywords: Keywords) -> None:
     matrices = {option: elementary_matrices(keywords, option) for option in MASS_OPTIONS if option in options}
     mass = next(iter(matrices.values()), None)
     for wanted in keywords.MATR_ASSE:
-        if wanted.OPTION not in matrices:
-            matrices[wanted.OPTION] = elementary_matrices(keywords, wanted.OPTION, mass=mass)
+        if wanted.OPTION not in matrices or wanted.OPTION == "RIGI_GEOM":
+            matrices[wanted.OPTION] = elementary_matrices(keywords, wanted.OPTION, mass=mass, state=wanted)
         outputs.append((wanted, "MATRICE", _matrix(keywords, matrices[wanted.OPTION], numbering)))
     for wanted in keywords.VECT_ASSE:
         if not (loads := tuple(dict.fromkeys(keywords.CHARGE + wanted.CHARGE))):

@@ -18,14 +18,16 @@ from ...concepts.model import Model
 from ...concepts.structure import MASS, STIFFNESS, build_structure
 from ...syntax import Block, Choice, Flag, Instance, Keywords, Real, When, command, equals, inert, unsupported
 from ..shared.elements import ELEMENT_DATA
+from .geometric import SECTION_FORCES, geometric_stiffness
 
 MASS_OPTIONS = ("MASS_MECA", "MASS_MECA_DIAG")
 _NOTABLE_SHIFT = 0.005  # of the centre of tapered beams, over their length: 1 % of their moment about an end
 
 MATRIX_OPTION = Choice(
-    "The stiffness, the consistent or the lumped mass, the viscous damping, or the complex stiffness.",
-    among=("RIGI_MECA", *MASS_OPTIONS, "AMOR_MECA", "RIGI_MECA_HYST"),
-    unsupported="RIGI_GEOM RIGI_ROTA MECA_GYRO RIGI_GYRO IMPE_MECA ONDE_FLUI AMOR_MECA_ABSO MASS_FLUI_STRU "
+    "The stiffness, the consistent or the lumped mass, the viscous damping, the complex stiffness, or "
+    "the geometric stiffness, which section forces add.",
+    among=("RIGI_MECA", *MASS_OPTIONS, "AMOR_MECA", "RIGI_MECA_HYST", "RIGI_GEOM"),
+    unsupported="RIGI_ROTA MECA_GYRO RIGI_GYRO IMPE_MECA ONDE_FLUI AMOR_MECA_ABSO MASS_FLUI_STRU "
     "RIGI_FLUI_STRU RIGI_THER MASS_THER RIGI_ACOU MASS_ACOU AMOR_ACOU",
     required=True,
 )
@@ -55,10 +57,12 @@ FOURIER = inert("MODE_FOURIER", "For axisymmetric elements.")
         equals("OPTION", "RIGI_MECA_HYST"),
         RIGI_MECA=Instance("The K of K(1 + iη); by default, the model's.", of=ElementaryMatrices),
     ),
+    When(equals("OPTION", "RIGI_GEOM"), SECTION_FORCES),
     DAMPING_KINDS,
-    inert("INST INCR_INST", "For materials that vary."),
+    inert("INCR_INST", "For heat."),
     unsupported("SIEF_ELGA STRX_ELGA DEPL GROUP_MA MAILLE"),
     OPTION=MATRIX_OPTION,
+    INST=Real("The instant at which the temperature is read.", default=0.0),
     MODELE=Instance("The model.", of=Model, required=True),
     CHARGE=Instance("Loads, of which only the supports and links count.", of=Load, many=True),
 )
@@ -79,7 +83,7 @@ def CALC_MATR_ELEM(keywords: Keywords) -> ElementaryMatrices:
     OPTION=VECTOR_OPTION,
     CHARGE=Instance("The loads, which add up.", of=Load, many=True, required=True),
     MODELE=Instance("Their model.", of=Model),
-    INST=Real("The instant, for loads that are functions of time.", default=0.0),
+    INST=Real("The instant, for functions of time and for the temperature.", default=0.0),
 )
 def CALC_VECT_ELEM(keywords: Keywords) -> ElementaryVectors:
     """Compute the nodal forces of some loads, for ASSE_VECTEUR."""
@@ -92,7 +96,8 @@ def elementary_vectors(keywords: Keywords, model: Model, loads: Sequence[Load]) 
         check_model(loads, model)
         if len(set(loads)) < len(loads):
             raise InputError("the same load is given twice.")
-    forces = [load.force(keywords.CHAM_MATER, keywords.CARA_ELEM, keywords.INST) for load in loads]
+    materials = keywords.CHAM_MATER and keywords.CHAM_MATER.at(keywords.INST)
+    forces = [load.force(materials, keywords.CARA_ELEM, keywords.INST) for load in loads]
     if keywords.CARA_ELEM is None and any(load.beam_load and load.beam_load.local.any() for load in loads):
         raise keywords.error("CARA_ELEM", "missing; FORCE_POUTRE in local axes needs the beams' orientation.")
     return ElementaryVectors(model, np.sum(forces, axis=0), tuple((load, keywords.INST) for load in loads))
@@ -103,9 +108,11 @@ def elementary_matrices(
     option: str,
     stiffness: ElementaryMatrices | None = None,
     mass: ElementaryMatrices | None = None,
+    state: Keywords | None = None,
 ) -> ElementaryMatrices:
-    """For a command that has ELEMENT_DATA, MODELE and CHARGE."""
+    """For a command that has ELEMENT_DATA, MODELE, CHARGE and INST. It or `state` holds SIEF_ELGA."""
     model, materials, properties = keywords.MODELE, keywords.CHAM_MATER, keywords.CARA_ELEM
+    materials = materials and materials.at(keywords.INST)
     if stiffness is not None:
         materials, properties = materials or stiffness.materials, properties or stiffness.properties
     with keywords.about("CHARGE"):
@@ -118,6 +125,8 @@ def elementary_matrices(
 
     if option == "RIGI_MECA":
         values = structure(STIFFNESS).stiffness()
+    elif option == "RIGI_GEOM":
+        values = geometric_stiffness(state or keywords, model, structure(frozenset({"properties"})))
     elif option in MASS_OPTIONS:
         own = structure(MASS)
         values = own.mass(lumped=option == "MASS_MECA_DIAG")

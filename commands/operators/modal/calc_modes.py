@@ -8,12 +8,11 @@ from asterlite.arrays import Numbers
 from asterlite.errors import SolverError, warn
 from asterlite.modal.measures import frequency_of
 from asterlite.modal.norms import largest_component
-from asterlite.modal.pencil import TOKEN_MASSES, Pencil
-from asterlite.modal.problem import backward_errors, eigenproblem_of
-from asterlite.modal.roots import Polynomial
+from asterlite.modal.pencil import TOKEN_MASSES
+from asterlite.modal.problem import Problem, backward_errors
 
 from ...concepts import roles
-from ...concepts.modes import ComplexModes, GeneralModes, Modes, Shapes
+from ...concepts.modes import BucklingModes, ComplexModes, GeneralModes, Modes, Shapes
 from ...concepts.result import Origin
 from ...syntax import (
     INFO,
@@ -28,11 +27,11 @@ from ...syntax import (
     command,
     equals,
     inert,
-    unsupported,
 )
 from ..shared.elements import ELEMENT_DATA
-from ..shared.matrices import matrix_keyword, read_matrices
+from ..shared.matrices import matrix_keyword
 from .importance import print_modes, reaching, renumbered
+from .problems import BUCKLING_MATRICES, read_problem
 from .scaling import NORMS, divided, measures, named_norm
 from .search import OPTION, Found, is_quadratic, search, search_keywords
 
@@ -70,6 +69,12 @@ GENERAL = When(
     MATR_B=matrix_keyword("B."),
 )
 
+BUCKLING = When(
+    equals("TYPE_RESU", "MODE_FLAMB"),
+    search_keywords("CHAR_CRIT", "factors of the load"),
+    BUCKLING_MATRICES,
+)
+
 SOLVEUR_MODAL = Factor(
     "code_aster's eigensolver. asterlite chooses its own, and always converges fully.",
     inert(
@@ -95,15 +100,14 @@ VERI_MODE = Factor(
 @command(
     DYNAMICS,
     GENERAL,
-    unsupported("MATR_RIGI_GEOM", "It computes no buckling modes."),
+    BUCKLING,
     ELEMENT_DATA,
     SOLVEUR,
     INFO,
     TITRE,
     TYPE_RESU=Choice(
-        "Vibration, or the problem A φ = μ B φ, whose CHAR_CRIT is −μ.",
-        among="DYNAMIQUE GENERAL",
-        unsupported="MODE_FLAMB",
+        "Vibration; buckling, (K + λG) φ = 0, whose CHAR_CRIT is λ; or A φ = μ B φ, whose CHAR_CRIT is −μ.",
+        among="DYNAMIQUE MODE_FLAMB GENERAL",
         default="DYNAMIQUE",
     ),
     OPTION=OPTION,
@@ -118,15 +122,12 @@ VERI_MODE = Factor(
     AMELIORATION=Flag("A second pass, which converged modes do not need.", inert=True),
 )
 def CALC_MODES(keywords: Keywords) -> Shapes:
-    """Find natural frequencies and mode shapes, with or without damping.
+    """Find natural frequencies and mode shapes, with or without damping; or buckling loads.
 
     Rigid-body modes, repeated frequencies and dofs without mass need no special setting.
     """
-    is_general = keywords.TYPE_RESU == "GENERAL"
-    origin = read_matrices(keywords, ("MATR_A", "MATR_B", "")) if is_general else read_matrices(keywords)
-    if is_general and np.iscomplexobj(keywords.MATR_A.values):
-        raise keywords.error("MATR_A", "must be real.")
-    problem = eigenproblem_of(origin.system, any_mass=is_general)
+    is_general, is_buckling = keywords.TYPE_RESU != "DYNAMIQUE", keywords.TYPE_RESU == "MODE_FLAMB"
+    origin, problem = read_problem(keywords, keywords.TYPE_RESU)
     try:
         found = search(keywords, problem, "CHAR_CRIT" if is_general else "FREQ")
     except np.linalg.LinAlgError as error:
@@ -135,7 +136,11 @@ def CALC_MODES(keywords: Keywords) -> Shapes:
         ) from error
     _verify(keywords.VERI_MODE, problem, found)
 
-    if is_general:
+    if is_buckling:
+        order = np.argsort(-found.eigenvalues, kind="stable")
+        found = Found(found.eigenvalues[order], found.shapes[:, order], np.arange(1, len(order) + 1))
+        modes = _result(BucklingModes, origin, found, {"CHAR_CRIT": -found.eigenvalues})
+    elif is_general:
         modes = _result(GeneralModes, origin, found, {"CHAR_CRIT": -found.eigenvalues})
     else:
         kind = ComplexModes if np.iscomplexobj(found.eigenvalues) else Modes
@@ -183,7 +188,7 @@ def _result(kind: type[Shapes], origin: Origin, found: Found, values: dict[str, 
     return modes
 
 
-def _verify(check: Keywords, problem: Pencil | Polynomial, found: Found) -> None:
+def _verify(check: Keywords, problem: Problem, found: Found) -> None:
     errors = backward_errors(problem, found.eigenvalues, found.shapes)
     if not (errors <= check.SEUIL).all():
         message = (

@@ -3,7 +3,7 @@
 import numpy as np
 
 from asterlite.modal.general import count_in_disc
-from asterlite.modal.problem import as_polynomial, eigenproblem_of, solver_of
+from asterlite.modal.problem import as_polynomial, solver_of
 
 from ...concepts import roles
 from ...concepts.table import Table, frame_of_columns
@@ -23,9 +23,9 @@ from ...syntax import (
     equals,
     given,
     inert,
-    unsupported,
 )
-from ..shared.matrices import matrix_keyword, read_matrices
+from ..shared.matrices import matrix_keyword
+from .problems import BUCKLING_MATRICES, read_problem
 from .search import increasing, positions_for, shift_keywords
 
 STRUCTURE = Block(
@@ -62,15 +62,20 @@ CONTOUR_POINTS = inert("NBPOINT_CONTOUR NMAX_ITER_CONTOUR", "How code_aster samp
         MATR_C=matrix_keyword("C, for the problem (A + λC + λ²B) φ = 0.", required=False),
         CHAR_CRIT=Real("Increasing values of −μ, which bound the bands.", count=(2, None)),
     ),
-    unsupported("MATR_RIGI_GEOM", "It computes no buckling modes."),
+    When(
+        equals("TYPE_MODE", "MODE_FLAMB"),
+        BUCKLING_MATRICES,
+        CHAR_CRIT=Real(
+            "Increasing factors of the load, which bound the bands.", count=(2, None), required=True
+        ),
+    ),
     inert("NIVEAU_PARALLELISME PARALLELISME_MACRO", "How code_aster shares the work."),
     SOLVEUR,
     INFO,
     TITRE,
     TYPE_MODE=Choice(
-        "Frequencies in bands, eigenvalues in a disc, or either for A φ = μ B φ.",
-        among="DYNAMIQUE MODE_COMPLEXE GENERAL",
-        unsupported="MODE_FLAMB",
+        "Frequencies in bands, eigenvalues in a disc, buckling loads in bands, or either for A φ = μ B φ.",
+        among="DYNAMIQUE MODE_COMPLEXE MODE_FLAMB GENERAL",
         default="DYNAMIQUE",
     ),
     COMPTAGE=Factor(
@@ -84,14 +89,8 @@ CONTOUR_POINTS = inert("NBPOINT_CONTOUR NMAX_ITER_CONTOUR", "How code_aster samp
 )
 def INFO_MODE(keywords: Keywords) -> Table:
     """Count the modes in bands, or in a disc of the complex plane. The counts are the column NB_MODE."""
-    is_general = keywords.TYPE_MODE == "GENERAL"
-    origin = (
-        read_matrices(keywords, ("MATR_A", "MATR_B", "MATR_C")) if is_general else read_matrices(keywords)
-    )
-    problem, value = (
-        eigenproblem_of(origin.system, any_mass=is_general),
-        "CHAR_CRIT" if is_general else "FREQ",
-    )
+    is_general = keywords.TYPE_MODE in ("GENERAL", "MODE_FLAMB")
+    problem, value = read_problem(keywords, keywords.TYPE_MODE)[1], "CHAR_CRIT" if is_general else "FREQ"
     if not keywords.get(value):
         centre, radius = keywords.CENTRE_CONTOUR, keywords.RAYON_CONTOUR
         disc = {"CENTRE_R": [centre.real], "CENTRE_I": [centre.imag], "RAYON": [radius]}

@@ -83,7 +83,7 @@ def MODE_STATIQUE(keywords: Keywords) -> StaticModes:
         if np.iscomplexobj(keywords[name].values):
             raise keywords.error(name, "must be real.")
     layout = stiffness.dofs
-    flexibility = Flexibility(stiffness.system())
+    flexibility, named = Flexibility(stiffness.system()), []
 
     if keywords.PSEUDO_MODE:
         named = [pair for each in keywords.PSEUDO_MODE for pair in _directions(each)]
@@ -115,6 +115,7 @@ def MODE_STATIQUE(keywords: Keywords) -> StaticModes:
             "OMEGA2": np.zeros(len(kinds)),
         },
         mesh=stiffness.mesh,
+        directions={f"ACCE {name}": direction for name, direction in named},
         fields={"DEPL": Series(layout, np.ascontiguousarray(shapes.T))},
         origin=Origin(
             stiffness.model,

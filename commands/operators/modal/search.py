@@ -9,7 +9,7 @@ from asterlite.arrays import Integers, Numbers
 from asterlite.errors import SolverError, listing, warn
 from asterlite.modal.measures import eigenvalue_at
 from asterlite.modal.pencil import Pencil
-from asterlite.modal.problem import solver_of
+from asterlite.modal.problem import Problem, solver_of
 from asterlite.modal.roots import Polynomial
 
 from ...concepts.table import Table
@@ -90,14 +90,14 @@ def increasing(keywords: Keywords, name: str) -> Numbers:
     return values.clip(-1e60, 1e60)  # beyond any spectrum, yet safe to square
 
 
-def positions_for(value: str, problem: Pencil | Polynomial) -> Callable[[Numbers], Numbers]:
+def positions_for(value: str, problem: Problem) -> Callable[[Numbers], Numbers]:
     """From a deck's FREQ or CHAR_CRIT to the solver's position along the spectrum."""
     if value == "CHAR_CRIT":
         return np.negative
     return (lambda frequency: 2 * np.pi * frequency) if is_quadratic(problem) else eigenvalue_at
 
 
-def is_quadratic(problem: Pencil | Polynomial) -> bool:
+def is_quadratic(problem: Problem) -> bool:
     return isinstance(problem, Polynomial) and problem.degree == 2
 
 
@@ -108,7 +108,7 @@ class Found:
     numbers: Integers  # NUME_MODE
 
 
-def search(keywords: Keywords, problem: Pencil | Polynomial, value: str) -> Found:
+def search(keywords: Keywords, problem: Problem, value: str) -> Found:
     option, wanted, solver = keywords.OPTION, keywords[f"CALC_{value}"], solver_of(problem)
     count = wanted.get(f"NMAX_{value}")
     if option == "PROCHE":
@@ -137,7 +137,7 @@ def search(keywords: Keywords, problem: Pencil | Polynomial, value: str) -> Foun
     return Found(modes.eigenvalues, modes.shapes, 1 + (modes.ranks if ranked else np.arange(len(modes))))
 
 
-def _targets(wanted: Keywords, problem: Pencil | Polynomial, value: str) -> Numbers:
+def _targets(wanted: Keywords, problem: Problem, value: str) -> Numbers:
     """The eigenvalues around which to look."""
     positions = positions_for(value, problem)(increasing(wanted, value))
     ratios = np.atleast_1d(wanted.get("AMOR_REDUIT") or 0.0)
@@ -148,7 +148,7 @@ def _targets(wanted: Keywords, problem: Pencil | Polynomial, value: str) -> Numb
     return positions * (1 + 2j * ratios) if np.iscomplexobj(problem.stiffness) else positions
 
 
-def _nearest_to_each(problem: Pencil | Polynomial, targets: Numbers) -> Found:
+def _nearest_to_each(problem: Problem, targets: Numbers) -> Found:
     targets = targets[np.argsort(targets.imag if is_quadratic(problem) else targets.real)]
     found = [solver_of(problem).nearest_modes(problem, target, 1) for target in targets]
     _refuse_none(min(map(len, found)))

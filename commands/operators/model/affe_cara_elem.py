@@ -16,6 +16,7 @@ from ...concepts.structure import build_structure
 from ...syntax import INFO, Instance, Keywords, at_least_one, command, inert, unsupported
 from ..shared.elements import selected_elements
 from . import discretes
+from .elbows import with_elbows
 from .orientation import ORIENTATION, read_angles
 from .sections import BARRE, POUTRE, read_sections
 
@@ -43,7 +44,7 @@ def AFFE_CARA_ELEM(keywords: Keywords) -> ElementProperties:
         cells = selected_elements(occurrence, model)
         values.angles[cells] = read_angles(occurrence, model, cells)
     values = replace(values, sections=_sections(keywords, values), matrices=_matrices(keywords, values))
-    properties = ElementProperties(model, values)
+    properties = ElementProperties(model, with_elbows(keywords, values))
     build_structure(model, properties=properties)
     return properties
 
@@ -52,7 +53,7 @@ def _sections(keywords: Keywords, values: Properties) -> Sections:
     """The table of sections. Each cell's row is written in `values`."""
     model, parts, rows = keywords.MODELE, [], 0
     for occurrences, kind in ((keywords.POUTRE, TimoshenkoBeam), (keywords.BARRE, Bar)):
-        for occurrence in occurrences:
+        for occurrence in (each for each in occurrences if each.SECTION != "COUDE"):
             cells = selected_elements(occurrence, model, kind)
             parts.append(read_sections(occurrence, model, cells, is_bar=kind is Bar))
             values.section_index[cells] = rows + np.arange(len(parts[-1]))

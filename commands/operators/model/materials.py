@@ -4,9 +4,11 @@ import numpy as np
 
 from asterlite.elements.materials import Elastic
 
+from ...concepts.function import REAL_FUNCTIONS
 from ...concepts.material import Material, MaterialField
 from ...concepts.mesh import MeshConcept
 from ...concepts.model import Model
+from ...concepts.temperature import CONSTANTS, VaryingElastic
 from ...syntax import (
     INFO,
     Factor,
@@ -14,20 +16,28 @@ from ...syntax import (
     Keywords,
     Real,
     at_least_one,
+    at_most_one,
     command,
     exactly_one,
     inert,
+    together,
     unsupported,
 )
 from ..shared.selection import CELLS, EVERYWHERE, selected_cells
+from .temperatures import AFFE_VARC, read_temperatures
 from .unsupported_names import EXTERNAL_VARIABLES, OTHER_BEHAVIOURS, OTHER_ELASTICITIES
+
+
+def _function(doc: str, required: bool = False) -> Instance:
+    return Instance(doc, of=REAL_FUNCTIONS, required=required)
 
 
 @command(
     INFO,
-    unsupported(OTHER_ELASTICITIES, "Give ELAS."),
+    unsupported(OTHER_ELASTICITIES, "Give ELAS or ELAS_FO."),
     unsupported("COMP_THM"),
     inert(OTHER_BEHAVIOURS, "A behaviour that linear mechanics does not read."),
+    at_most_one("ELAS", "ELAS_FO"),
     reuse="MATER",
     MATER=Instance("A material to complete.", of=Material),
     ELAS=Factor(
@@ -38,25 +48,43 @@ from .unsupported_names import EXTERNAL_VARIABLES, OTHER_BEHAVIOURS, OTHER_ELAST
         AMOR_ALPHA=Real("Rayleigh damping: the factor of the stiffness.", default=0.0),
         AMOR_BETA=Real("Rayleigh damping: the factor of the mass.", default=0.0),
         AMOR_HYST=Real("The loss factor η, in the stiffness K(1 + iη) of RIGI_MECA_HYST.", default=0.0),
-        ALPHA=Real("The thermal expansion.", inert=True),
+        ALPHA=Real("The thermal strain for each degree."),
         LONG_CARA=Real("For absorbing boundaries.", inert=True),
         COEF_AMOR=Real("For absorbing boundaries.", inert=True),
+    ),
+    ELAS_FO=Factor(
+        "The same, with functions of TEMP.",
+        together("ALPHA", "TEMP_DEF_ALPHA"),
+        inert("K_DESSIC B_ENDOGE FONC_DESORP LONG_CARA COEF_AMOR", "For concrete, and absorbing boundaries."),
+        E=_function("Young's modulus.", required=True),
+        NU=_function("Poisson's ratio.", required=True),
+        RHO=_function("The density."),
+        AMOR_ALPHA=_function("Rayleigh damping: the factor of the stiffness."),
+        AMOR_BETA=_function("Rayleigh damping: the factor of the mass."),
+        AMOR_HYST=_function("The loss factor."),
+        ALPHA=_function("The mean thermal strain for each degree, from TEMP_DEF_ALPHA to TEMP."),
+        TEMP_DEF_ALPHA=Real("The temperature from which ALPHA was measured."),
+        PRECISION=Real("A point of ALPHA this near VALE_REF is taken to be at it.", at_least=0, default=1.0),
     ),
 )
 def DEFI_MATERIAU(keywords: Keywords) -> Material:
     """Define a material."""
     if not set(keywords.given()) - {"INFO", "MATER", "reuse"}:
         raise keywords.error("ELAS", "missing; it takes _F(E=..., NU=..., RHO=...).")
-    if (elas := keywords.ELAS) is None:
-        return Material(keywords.MATER.elastic if keywords.MATER else Elastic())
-    density = np.nan if elas.RHO is None else elas.RHO
-    return Material(Elastic(elas.E, elas.NU, density, elas.AMOR_ALPHA, elas.AMOR_BETA, elas.AMOR_HYST))
+    if elas := keywords.ELAS_FO:
+        functions = {name: elas[keyword] for name, keyword in CONSTANTS.items() if elas[keyword]}
+        return Material(Elastic(), VaryingElastic(functions, elas.TEMP_DEF_ALPHA or 0.0, elas.PRECISION))
+    if elas := keywords.ELAS:
+        return Material(
+            Elastic(**{name: elas[key] for name, key in CONSTANTS.items() if elas[key] is not None})
+        )
+    return Material(keywords.MATER.elastic, keywords.MATER.varying) if keywords.MATER else Material(Elastic())
 
 
 @command(
     INFO,
     at_least_one("MAILLAGE", "MODELE"),
-    unsupported("AFFE_VARC AFFE_COMPOR LIST_NOM_VARC CHAM_MATER"),
+    unsupported("AFFE_COMPOR LIST_NOM_VARC CHAM_MATER"),
     unsupported(EXTERNAL_VARIABLES),
     MAILLAGE=Instance("The mesh.", of=MeshConcept),
     MODELE=Instance("A model, whose mesh is taken.", of=Model),
@@ -69,6 +97,7 @@ def DEFI_MATERIAU(keywords: Keywords) -> Material:
         required=True,
         many=True,
     ),
+    AFFE_VARC=AFFE_VARC,
 )
 def AFFE_MATERIAU(keywords: Keywords) -> MaterialField:
     """Give materials to the cells of a mesh. Discrete elements need none, and take nothing from one."""
@@ -82,4 +111,6 @@ def AFFE_MATERIAU(keywords: Keywords) -> MaterialField:
                 "MATER", "asterlite takes one material for a cell, not one per fibre."
             )
         index[selected_cells(occurrence, mesh.mesh)] = position
-    return MaterialField(mesh, tuple(occurrence.MATER[0].elastic for occurrence in keywords.AFFE), index)
+    materials = [occurrence.MATER[0] for occurrence in keywords.AFFE]
+    constants, varying = zip(*((each.elastic, each.varying) for each in materials), strict=True)
+    return MaterialField(mesh, constants, index, varying, read_temperatures(keywords, mesh, materials, index))

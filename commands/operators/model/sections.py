@@ -30,6 +30,7 @@ from ...syntax import (
     unsupported,
 )
 from ..shared.selection import CELLS, cell_groups
+from .elbows import ELBOW
 
 TAPERS = {"CONSTANT": Taper.NONE, "HOMOTHETIQUE": Taper.SIMILAR, "AFFINE": Taper.ONE_SIDE}
 # The last four are for elements that warp or hold a fluid.
@@ -52,9 +53,8 @@ _RECTANGLE = _names(
     "The sides HY and HZ, or H for a square; if hollow, the walls EPY and EPZ, or EP.", "H HY HZ EP EPY EPZ"
 )
 _CIRCLE = _names("The radius R; if hollow, the wall EP.", "R EP")
-_SHARED = Block(
-    CELLS,
-    exactly_one("GROUP_MA", "MAILLE"),
+_PLACE = Block(CELLS, exactly_one("GROUP_MA", "MAILLE"))
+_DIMENSIONS = Block(
     exactly_one("CARA", "TABLE_CARA"),
     together("CARA", "VALE"),
     together("TABLE_CARA", "NOM_SEC"),
@@ -70,8 +70,10 @@ _UNIFORM = equals("VARI_SECT", "CONSTANT")
 _SIMILAR = equals("VARI_SECT", "HOMOTHETIQUE")
 
 POUTRE = Factor(
-    "The section of some beams. The last occurrence wins.",
-    _SHARED,
+    "The section of some beams, or the factors of an elbow. For each, the last occurrence wins.",
+    _PLACE,
+    When(~equals("SECTION", "COUDE"), _DIMENSIONS),
+    When(equals("SECTION", "COUDE"), ELBOW),
     When(
         equals("SECTION", "GENERALE"),
         When(
@@ -109,15 +111,15 @@ POUTRE = Factor(
         ),
         inert("MODI_METRIQUE TUYAU_NSEC TUYAU_NCOU", "For pipe elements."),
     ),
-    unsupported("COEF_FLEX COEF_FLEX_XY COEF_FLEX_XZ INDI_SIGM INDI_SIGM_XY INDI_SIGM_XZ"),
-    SECTION=Choice("Its shape.", among="GENERALE RECTANGLE CERCLE", unsupported="COUDE", required=True),
+    SECTION=Choice("Its shape.", among="GENERALE RECTANGLE CERCLE COUDE", required=True),
     VARI_SECT=Choice("How it varies along a cell.", among="CONSTANT HOMOTHETIQUE", default="CONSTANT"),
     many=True,
 )
 
 BARRE = Factor(
     "The section of some bars. The last occurrence wins.",
-    _SHARED,
+    _PLACE,
+    _DIMENSIONS,
     When(equals("SECTION", "GENERALE"), CARA=_names("The area.", "A")),
     When(equals("SECTION", "RECTANGLE"), CARA=_RECTANGLE),
     When(equals("SECTION", "CERCLE"), CARA=_CIRCLE),

@@ -17,7 +17,7 @@ from ...concepts.material import MaterialField
 from ...concepts.matrix import AssembledMatrix
 from ...concepts.model import ElementProperties, Model
 from ...concepts.modes import ComplexModes, Modes
-from ...concepts.result import Harmonic, LoadCases, Origin, Result, Static, Transient
+from ...concepts.result import Harmonic, LoadCases, Origin, Result, Static, Thermal, Transient
 from ...syntax import (
     Choice,
     Factor,
@@ -40,6 +40,7 @@ from ..shared.records import requested
 _KINDS: dict[str, tuple[type[Result], str]] = {
     "DYNA_TRANS": (Transient, "INST"),
     "EVOL_ELAS": (Static, "INST"),
+    "EVOL_THER": (Thermal, "INST"),
     "DYNA_HARMO": (Harmonic, "FREQ"),
     "MODE_MECA": (Modes, "NUME_MODE"),
     "MODE_MECA_C": (ComplexModes, "NUME_MODE"),
@@ -49,7 +50,7 @@ _KINDS: dict[str, tuple[type[Result], str]] = {
 _AFFE = Factor(
     "A field, and the records at which it holds.",
     When(
-        equals("TYPE_RESU", "DYNA_TRANS", "EVOL_ELAS"),
+        equals("TYPE_RESU", "DYNA_TRANS", "EVOL_ELAS", "EVOL_THER"),
         exactly_one("INST", "LIST_INST"),
         needs("NUME_INIT", "LIST_INST"),
         needs("NUME_FIN", "LIST_INST"),
@@ -103,7 +104,7 @@ _AFFE = Factor(
     TYPE_RESU=Choice(
         "The kind of result.",
         among=tuple(_KINDS),
-        unsupported="EVOL_NOLI FOURIER_ELAS FOURIER_THER EVOL_THER EVOL_VARC EVOL_CHAR EVOL_SECH",
+        unsupported="EVOL_NOLI FOURIER_ELAS FOURIER_THER EVOL_VARC EVOL_CHAR EVOL_SECH",
         required=True,
     ),
     NOM_CHAM=Text("The name under which the fields are kept, such as DEPL."),

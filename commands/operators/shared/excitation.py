@@ -99,6 +99,8 @@ def _terms(occurrence: Keywords, origin: Origin, system: System, parameter: str)
         imposed = stiffness.imposed_by(getattr(occurrence.VECT_ASSE, "loads", ()))
         return [LoadTerm.scaled(force, factor, function, imposed)]
     check_model([load], stiffness.model)
+    if parameter == "INST":
+        load.check_real()
     if not load.depends_on_time:
         force = load.force(origin.materials, origin.properties)
         return [LoadTerm.scaled(force, factor, function, stiffness.imposed_by([(load, 0.0)]))]

@@ -6,7 +6,7 @@ from typing import Any
 from asterlite.errors import warn
 from asterlite.results.merging import Merge
 from asterlite.results.recovery import NoElementError
-from asterlite.results.series import Series
+from asterlite.results.series import Series, end_to_end
 
 from ...concepts.function import COMPLEX_FUNCTIONS, REAL_FUNCTIONS
 from ...concepts.load import AppliedLoad, Load
@@ -157,7 +157,7 @@ def _computed(keyword: str, name: str, state: LoadedModel) -> Series | None:
         )
         return None
     try:
-        return FIELDS[keyword][name](state)
+        return end_to_end([FIELDS[keyword][name](part) for part in state.by_temperature()])
     except NoElementError as error:
         warn(f"{name} is left out: {error.message}")
         return None

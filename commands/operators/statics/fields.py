@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from asterlite.arrays import Floats, Numbers
 from asterlite.elements.bar import Bar
 from asterlite.elements.base import LineElements
@@ -21,11 +23,13 @@ from asterlite.results.recovery import (
     out_of_balance,
 )
 from asterlite.results.sections import extreme_stresses, strains, stresses
-from asterlite.results.series import Series, total
+from asterlite.results.series import Series, end_to_end
 from asterlite.results.smoothing import nodal_mean
 from asterlite.structure.assembly import Structure
 from asterlite.structure.dofs import PointMap
 
+from ...concepts.load import Load
+from ...concepts.result import Result
 from ...concepts.structure import MASS, STIFFNESS
 from .state import LoadedModel
 
@@ -36,6 +40,7 @@ class InSections:
 
     quantity: SectionQuantity
     balanced: bool = False  # its forces allow for the loads and the inertia along beams
+    thermal: bool = True  # they allow for thermal expansion
 
     def at_nodes(self, state: LoadedModel, at_points: bool = False) -> Series:
         structure = state.structure(STIFFNESS)
@@ -54,24 +59,39 @@ class InSections:
 
     def _end_forces(self, state: LoadedModel, structure: Structure) -> Series:
         elastic = elastic_forces(structure, state.displacement)
+        loads = []
+        if self.thermal:
+            loads = state.thermal_loads(
+                elastic.layout, lambda: np.concatenate(structure.thermal_loads(), None)
+            )
         if not (self.balanced and any(batch.balances_loads for batch in structure.batches)):
-            return total([elastic])
-        loads = state.loads(
-            elastic.layout,
-            lambda load, time: balanced_loads(structure, load.element_loads(structure, time)),
-            spread_only=True,
-        )
+            return out_of_balance(elastic, loads, None)
+        loads += state.loads(elastic.layout, partial(_balanced_loads, structure), spread_only=True)
         if state.acceleration is None:
             return out_of_balance(elastic, loads, None)
         inertia = inertia_forces(state.structure(MASS), state.acceleration, state.lumped)
         return out_of_balance(elastic, loads, inertia)
 
 
+def _balanced_loads(structure: Structure, load: Load, time: float) -> Numbers:
+    vector = balanced_loads(structure, load.element_loads(structure, time))
+    if load.is_complex and vector.any():
+        warn(
+            "As in code_aster, section forces leave out the FORCE_POUTRE of AFFE_CHAR_MECA_C, "
+            "so each is off by "
+            "half its cell's load. A real load with COEF_MULT_C has no such error."
+        )
+    return vector * (not load.is_complex)
+
+
 def _nodal_forces(state: LoadedModel, reactions: bool) -> Series:
-    structure, loads, inertia = state.structure(STIFFNESS), [], None
+    structure, inertia = state.structure(STIFFNESS), None
     elastic = nodal_forces(structure.stiffness(), state.displacement)
+    loads = state.thermal_loads(structure.dofs, lambda: structure.assemble_vector(structure.thermal_loads()))
     if reactions:
-        loads = state.loads(structure.dofs, lambda load, time: load.force_on(structure, time))
+        if (ground := state.ground_acceleration) is not None:
+            loads.append(nodal_forces(state.structure(MASS).mass(state.lumped), ground))
+        loads += state.loads(structure.dofs, lambda load, time: load.force_on(structure, time))
         if state.acceleration is not None:
             inertia = nodal_forces(state.structure(MASS).mass(state.lumped), state.acceleration)
         if state.result.origin.damping is not None:
@@ -83,7 +103,9 @@ def energies_of(state: LoadedModel, kinetic: bool) -> tuple[Structure, list[Floa
     """The structure, and the energy (records, elements) in each of its batches."""
     structure = state.structure(MASS if kinetic else STIFFNESS)
     matrices = (batch.mass(state.lumped) if kinetic else batch.stiffness() for batch in structure.batches)
-    return structure, element_energies(structure, matrices, state.velocity if kinetic else state.displacement)
+    if kinetic:
+        return structure, element_energies(structure, matrices, state.velocity)
+    return structure, element_energies(structure, matrices, state.displacement, state.heated)
 
 
 def _energy_field(state: LoadedModel, kinetic: bool) -> Series:
@@ -116,7 +138,16 @@ EXTREMES = InSections(_EXTREMES, balanced=True)
 BEAM_STRAINS = InSections(
     SectionQuantity(("EPX", "GAXY", "GAXZ", "GAT", "KY", "KZ"), strains, TimoshenkoBeam, "beam")
 )
-BAR_STRAIN = InSections(SectionQuantity(("EPXX",), strains, Bar, "bar (beams have DEGE_ELNO)"))
+BAR_STRAIN = InSections(SectionQuantity(("EPXX",), strains, Bar, "bar (beams have DEGE_ELNO)"), thermal=False)
+
+
+def section_forces(result: Result) -> dict[str, Series]:
+    """The field SIEF_ELGA that a static solve gives; none if no element has a cell to hold it."""
+    state = LoadedModel(result)
+    if all(group.cells[0] >= result.mesh.mesh.cell_count for group in state.model.groups):
+        return {}
+    return {"SIEF_ELGA": end_to_end([ELASTIC.at_points(part) for part in state.by_temperature()])}
+
 
 # By the keyword of CALC_CHAMP that asks for them.
 FIELDS: dict[str, dict[str, Callable[[LoadedModel], Series]]] = {

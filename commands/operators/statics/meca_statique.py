@@ -1,12 +1,15 @@
 """MECA_STATIQUE."""
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from asterlite.arrays import Floats, Numbers
 from asterlite.errors import InputError, warn
 from asterlite.results.merging import DROPPED, Merge
+from asterlite.results.series import Series
+from asterlite.structure.assembly import Structure
 from asterlite.system.statics import static_response
 
 from ...concepts.function import REAL_FUNCTIONS
@@ -24,8 +27,7 @@ from ...concepts.structure import STIFFNESS, build_structure
 from ...syntax import INFO, SOLVEUR, TITRE, Choice, Factor, Instance, Keywords, Real, at_most_one, command
 from ..shared.elements import ELEMENT_DATA
 from ..shared.excitation import applied_loads, read_excitation
-from .fields import ELASTIC
-from .state import LoadedModel
+from .fields import section_forces
 
 TYPE_CHARGE = Choice(
     "The load keeps its direction.", among="FIXE_CSTE", unsupported="FIXE_PILO SUIV DIDI", default="FIXE_CSTE"
@@ -54,41 +56,63 @@ TYPE_CHARGE = Choice(
     RESULTAT=Instance("With reuse, the result to add to; instants that it has are replaced.", of=Static),
 )
 def MECA_STATIQUE(keywords: Keywords) -> Static:
-    """Solve K u = f at one instant or several. The result holds DEPL and SIEF_ELGA."""
+    """Solve K u = f at one instant or several, heat included. The result holds DEPL and SIEF_ELGA."""
     model, instants = keywords.MODELE, _instants(keywords)
-    origin = _origin(keywords)
-    system = origin.system
-    excitation = read_excitation(keywords, origin, system, "INST", instants, supports_agree=False)
-    displacement = static_response(excitation, instants)
+    origin, numbering = _origin(keywords)
+    displacement = np.vstack(
+        [_solved(keywords, origin, numbering, each) for each in _stages(origin, instants)]
+    )
     warn_if_motions_add_up(_imposed_by(each, instants) for each in origin.excitations if each.load.kinematic)
-    if not displacement.any():
+    if not displacement.any() and not (origin.materials and origin.materials.temperatures):
         warn("Nothing moves: EXCIT has no force on a free dof, and imposes no displacement.")
 
     result = Static(
         parameters={"NUME_ORDRE": np.arange(1, len(instants) + 1), "INST": instants},
         mesh=model.mesh,
-        fields={"DEPL": system.recover(displacement)},
-        origin=replace(origin, stiffness=None),  # nothing needs it, and a base would keep it
+        fields={"DEPL": Series(model.dofs, displacement)},
+        origin=origin,
     )
-    has_cells = any(group.cells[0] < model.mesh.mesh.cell_count for group in model.groups)
-    if keywords.OPTION == "SIEF_ELGA" and has_cells:
-        result.fields["SIEF_ELGA"] = ELASTIC.at_points(LoadedModel(result))
+    if keywords.OPTION == "SIEF_ELGA":
+        result.fields |= section_forces(result)
     return result if keywords.reuse is None and keywords.RESULTAT is None else _merged(keywords, result)
 
 
-def _origin(keywords: Keywords) -> Origin:
-    """With the stiffness, on the supports that the loads give."""
+def _stages(origin: Origin, instants: Floats) -> list[Floats]:
+    """The instants, in runs that share one stiffness."""
+    materials = origin.materials
+    stiffness_varies = materials and materials.depends_on_time and any(materials.varying)
+    return list(instants[:, None]) if stiffness_varies else [instants]
+
+
+def _solved(keywords: Keywords, origin: Origin, numbering: Numbering, instants: Floats) -> Floats:
+    def structure_at(instant: float) -> Structure:
+        materials = origin.materials and origin.materials.at(instant)
+        return build_structure(keywords.MODELE, materials, origin.properties, STIFFNESS)
+
+    first, materials = structure_at(instants[0]), origin.materials
+    thermal = None
+    if materials and materials.temperatures:
+        structures = chain([first], map(structure_at, instants[1:] if materials.depends_on_time else ()))
+        thermal = np.array([each.assemble_vector(each.thermal_loads()) for each in structures])
+    stiffness = AssembledMatrix(numbering, first.stiffness(), "RIGI_MECA", numbering.supports)
+    origin = replace(origin, materials=materials and materials.at(instants[0]), stiffness=stiffness)
+    excitation = read_excitation(keywords, origin, origin.system, "INST", instants, supports_agree=False)
+    return static_response(excitation, instants, thermal)
+
+
+def _origin(keywords: Keywords) -> tuple[Origin, Numbering]:
+    """With the supports that the loads give."""
     model, materials, properties = keywords.MODELE, keywords.CHAM_MATER, keywords.CARA_ELEM
-    structure, loads = build_structure(model, materials, properties, STIFFNESS), list[Load]()
+    loads = list[Load]()
     for occurrence in keywords.EXCIT:
         with occurrence.about("CHARGE"):
             check_model([load := occurrence.CHARGE], model)
             if load.may_move.any() and load in loads:
                 raise InputError("this load imposes displacements, and is given twice.")
         loads.append(load)
-    numbering = Numbering.of(model, *loads)
-    stiffness = AssembledMatrix(numbering, structure.stiffness(), "RIGI_MECA", numbering.supports)
-    return Origin(model, materials, properties, stiffness=stiffness, excitations=applied_loads(keywords))
+    return Origin(model, materials, properties, excitations=applied_loads(keywords)), Numbering.of(
+        model, *loads
+    )
 
 
 def _imposed_by(applied: AppliedLoad, instants: Floats) -> tuple[Load, Numbers]:

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from asterlite.arrays import Floats, Integers
+from asterlite.elements.beam import TimoshenkoBeam
 from asterlite.elements.bodies import Bodies, join
 from asterlite.elements.frames import angles_along, twist_towards
+from asterlite.errors import warn
 from asterlite.results.series import Series
 
 from ...concepts import roles
@@ -135,13 +137,22 @@ def _energies(keywords: Keywords, model: Model, origin: Origin) -> Iterator[dict
     kinetic = bool(keywords.ENER_CIN)
     result = replace(_motion(keywords, kinetic), origin=origin)
     labels = [
-        name for name in ("NUME_ORDRE", "INST", "FREQ") if keywords.RESULTAT and name in result.parameters
+        name
+        for name in ("NUME_ORDRE", "INST", "FREQ", "NOM_CAS")
+        if keywords.RESULTAT and name in result.parameters
     ]
     shares = []
     for occurrence in keywords.ENER_CIN or keywords.ENER_POT:
         state = LoadedModel(result, mass_option=occurrence.get("OPTION"))
-        structure, parts = energies_of(state, kinetic)
-        cells, energies = np.concatenate([batch.cells for batch in structure.batches]), np.hstack(parts)
+        cells = np.concatenate([group.cells for group in model.groups])
+        parts = [_element_energies(part, kinetic) for part in state.by_temperature()]
+        energies, excess = map(np.vstack, zip(*parts, strict=True))
+        if excess.any():
+            warn(
+                "As in code_aster, ENER_POT counts the free expansion of a heated beam as strain energy. The "
+                f"true total at the last record is {energies[-1].sum():.6g}, as EPOT_ELEM gives it."
+            )
+        energies = energies + excess
         whole = energies.sum(axis=1)
         for place, members in _places(occurrence, model):
             energy = energies[:, np.isin(cells, members)].sum(axis=1)
@@ -150,6 +161,18 @@ def _energies(keywords: Keywords, model: Model, origin: Origin) -> Iterator[dict
         for place, energy, percent in shares:
             access = {name: result.parameters[name][record] for name in labels}
             yield access | place | {"TOTALE": energy[record], "POUR_CENT": percent[record]}
+
+
+def _element_energies(state: LoadedModel, kinetic: bool) -> tuple[Floats, Floats]:
+    """The energies (records, elements); and what code_aster adds to them, half each beam's kδ²."""
+    structure, parts = energies_of(state, kinetic)
+    if kinetic or not state.heated.any():
+        return np.hstack(parts), 0 * np.hstack(parts)
+    excess = [
+        isinstance(batch, TimoshenkoBeam) * (batch.thermal_motion() * loads).sum(axis=1) / 2
+        for batch, loads in zip(structure.batches, structure.thermal_loads(), strict=True)
+    ]
+    return np.hstack(parts), np.outer(state.heated, np.concatenate(excess))
 
 
 def _motion(keywords: Keywords, kinetic: bool) -> Result:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from asterlite.arrays import Floats, Integers
+from asterlite.arrays import Booleans, Floats, Integers
 from asterlite.errors import InputError, warn
 from asterlite.results.series import Series
 from asterlite.structure.assembly import Structure
@@ -14,7 +14,7 @@ from asterlite.structure.dofs import DofMap, PointMap
 
 from ...concepts.load import Load, check_model
 from ...concepts.model import Model
-from ...concepts.result import Harmonic, Origin, Result, Transient
+from ...concepts.result import Harmonic, LoadCases, Origin, Result, SpectralResponse, Static, Transient
 from ...concepts.structure import build_structure
 from ...syntax import Block, Instance, Keywords
 from ..shared.elements import ELEMENT_DATA
@@ -48,6 +48,31 @@ class LoadedModel:
         model = self.result.origin.model
         assert model is not None  # `origin_of` sees to it
         return model
+
+    @cached_property
+    def heated(self) -> Booleans:
+        """For each record, whether thermal expansion was among its loads: only in statics."""
+        result, materials = self.result, self.result.origin.materials
+        is_heated = np.full(len(result), bool(materials and materials.temperatures))
+        if isinstance(result, LoadCases):
+            return is_heated & np.isin(result.parameters["NOM_CAS"], result.heated)
+        return is_heated & isinstance(result, Static)
+
+    def by_temperature(self) -> list["LoadedModel"]:
+        """This one in parts, over each of which the materials stay the same."""
+        result, materials = self.result, self.result.origin.materials
+        if not (materials and materials.depends_on_time and isinstance(result, Static)):
+            return [self]
+        instants = result.parameters.get("INST", np.zeros(len(result))).tolist()
+        origins = (replace(result.origin, materials=materials.at(instant)) for instant in instants)
+        return [
+            replace(self, result=replace(result.take(np.array([record])), origin=origin))
+            for record, origin in enumerate(origins)
+        ]
+
+    def thermal_loads(self, layout: DofMap | PointMap, vector_of: Callable[[], Floats]) -> list[Series]:
+        """As `loads`, for the thermal expansion."""
+        return [Series(layout, 1.0 * self.heated[:, None], vector_of()[None])] if self.heated.any() else []
 
     @property
     def lumped(self) -> bool:
@@ -87,6 +112,15 @@ class LoadedModel:
             )
         return None if series is None else self._vector("ACCE", partial=True)
 
+    @cached_property
+    def ground_acceleration(self) -> Series | None:
+        """For static modes, the acceleration r whose inertia M r loads each pseudo-mode of the whole."""
+        directions = getattr(self.result, "directions", {})
+        if not directions:
+            return None
+        labels, dofs = self.result.parameters["NOEUD_CMP"].tolist(), self.model.dofs
+        return Series(dofs, np.array([dofs.uniform(directions.get(label, (0.0,))) for label in labels]))
+
     def loads(
         self, layout: DofMap | PointMap, vector_of: Callable[[Load, float], Floats], spread_only: bool = False
     ) -> list[Series]:
@@ -99,6 +133,8 @@ class LoadedModel:
         terms = []
         for excitation in acting:
             load, factors = excitation.load, excitation.factors(parameter, along)[:, None]
+            if excitation.cases is not None:
+                factors = factors * np.isin(result.parameters["NOM_CAS"], excitation.cases)[:, None]
             if load.depends_on_time and parameter == "INST":
                 terms.append(Series(layout, factors * [vector_of(load, time) for time in along]))
             else:
@@ -113,6 +149,11 @@ class LoadedModel:
         return None if squares is None else np.nan_to_num(squares)
 
     def _vector(self, name: str, partial: bool = False) -> Series:
+        if isinstance(self.result, SpectralResponse):
+            raise InputError(
+                "the peaks of a response to a spectrum have lost their signs, so nothing derives from them. "
+                "Compute this field on the modes, then ask COMB_SISM_MODAL for it."
+            )
         series, dofs = self.result.series(name), self.model.dofs
         layout = series.layout
         if not isinstance(layout, DofMap) or self.result.mesh is not self.model.mesh:

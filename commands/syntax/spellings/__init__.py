@@ -78,7 +78,8 @@ def _mass_table(given: Given) -> None:
     take(given, "CHARGE")
 
 
-def _blocage(given: Given) -> None:
+def _mechanical_load(given: Given) -> None:
+    rename(given, EPSI_INIT="PRE_EPSI")
     for support in occurrences(given, "DDL_IMPO"):
         parts = items(support.pop("BLOCAGE", None))
         if not parts:
@@ -115,8 +116,9 @@ _TRANSLATIONS: dict[str, Callable[[Given], object]] = {
     "POST_ELEM": _mass_table,
     "CALC_MODES": lambda given: take(given, "NIVEAU_PARALLELISME"),
     "RECU_FONCTION": _no_interpolation,
-    "AFFE_CHAR_MECA": _blocage,
-    "AFFE_CHAR_MECA_F": _blocage,
+    "AFFE_CHAR_MECA": _mechanical_load,
+    "AFFE_CHAR_MECA_F": _mechanical_load,
+    "AFFE_CHAR_MECA_C": _mechanical_load,
     "ASSEMBLAGE": lambda given: take(given, "SOLVEUR"),
     "MACRO_MATR_ASSE": lambda given: take(given, "SOLVEUR"),
     "MACRO_PROJ_BASE": _former_projection,

@@ -1,5 +1,10 @@
 """The commands that became CALC_MODES in code_aster 12."""
 
+from dataclasses import replace
+
+from asterlite.errors import warn
+
+from ...concepts.matrix import AssembledMatrix
 from ..values import UNKNOWN
 from .editing import Given, factor, one, rename, take
 
@@ -33,6 +38,8 @@ def macro_mode_meca(given: Given) -> None:
 def _as_calc_modes(given: Given, default_option: str) -> None:
     if one(given.get("TYPE_RESU")) in (None, "DYNAMIQUE"):
         rename(given, MATR_A="MATR_RIGI", MATR_B="MATR_MASS", MATR_C="MATR_AMOR")
+    if one(given.get("TYPE_RESU")) == "MODE_FLAMB":
+        _former_buckling(given)
     name = "CALC_CHAR_CRIT" if "CALC_CHAR_CRIT" in given else "CALC_FREQ"
     search = factor(given, name)
     # The OPTION that stood at the top only said whether to look for rigid modes apart.
@@ -43,3 +50,16 @@ def _as_calc_modes(given: Given, default_option: str) -> None:
     take(search, _EIGENSOLVER_TUNING)
     if not search:
         del given[name]
+
+
+def _former_buckling(given: Given) -> None:
+    """It solved K φ = λ G φ."""
+    rename(given, MATR_A="MATR_RIGI", MATR_B="MATR_RIGI_GEOM", CALC_FREQ="CALC_CHAR_CRIT")
+    if "CALC_CHAR_CRIT" in given:
+        rename(factor(given, "CALC_CHAR_CRIT"), NMAX_FREQ="NMAX_CHAR_CRIT", SEUIL_FREQ="SEUIL_CHAR_CRIT")
+    if isinstance(geometric := one(given.get("MATR_RIGI_GEOM")), AssembledMatrix):
+        given["MATR_RIGI_GEOM"] = replace(geometric, values=-geometric.values)
+        warn(
+            "As in code_aster 11, CHAR_CRIT is the opposite of the load's factor. "
+            "CALC_MODES gives the factor."
+        )

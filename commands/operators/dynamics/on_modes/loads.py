@@ -12,7 +12,7 @@ from ....concepts.function import REAL_FUNCTIONS
 from ....concepts.generalized import GeneralizedVector
 from ....concepts.modal_result import AddedMotion, ModalTransient
 from ....concepts.modes import Modes
-from ....concepts.result import Origin, Result, Static
+from ....concepts.result import LoadCases, Origin, Result, Static
 from ....syntax import (
     Block,
     Factor,
@@ -51,7 +51,9 @@ MODAL_LOADS = Block(
         CORR_STAT=Flag("Whether to keep the static response of the modes left out.", default="NON"),
         many=True,
     ),
-    MODE_CORR=Instance("The static response to each EXCIT, in order, for CORR_STAT.", of=(Modes, Static)),
+    MODE_CORR=Instance(
+        "The static response to each EXCIT, in order, for CORR_STAT.", of=(Modes, Static, LoadCases)
+    ),
     EXCIT_RESU=Factor(
         "A load whose history is the field DEPL of a result.",
         RESULTAT=Instance("That result.", of=ModalTransient, required=True),
