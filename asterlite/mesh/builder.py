@@ -10,6 +10,7 @@ import numpy as np
 from asterlite.arrays import Floats
 from asterlite.errors import InputError, listing, nearest
 from asterlite.mesh import limits
+from asterlite.mesh.bends import rounded
 from asterlite.mesh.editing import with_point_cells
 from asterlite.mesh.mesh import Groups, Indices, Mesh
 from asterlite.mesh.names import fresh_names, without_repeats
@@ -25,12 +26,16 @@ def build_line_mesh(
     point_cells: Names,
     node_groups: Names,
     cell_groups: Names,
+    bends: Mapping[str, float],
+    bend_divisions: int,
 ) -> Mesh:
     """Each point is a node and a node group. Each line is a cell group, and a node group in its order."""
     corners = _coordinates(points)
     of_nodes = {name: np.array([node]) for node, name in enumerate(points)}
     paths = {name: _path(f"line {name}", names, of_nodes) for name, names in _items(segments, "segments")}
-    counts = _counts(divisions, paths)
+    counts, owners = _counts(divisions, paths), {}
+    if radii := _radii(bends, bend_divisions, of_nodes):
+        corners, paths, counts, owners = rounded(corners, paths, counts, radii, bend_divisions, list(points))
 
     coordinates, pairs, node_count = [corners], [], len(corners)
     of_cells: Groups = {}
@@ -43,6 +48,9 @@ def build_line_mesh(
         of_cells[name] = cell_count + np.arange(len(nodes) - 1)
         node_count, cell_count = node_count + len(inner), cell_count + len(nodes) - 1
 
+    for name, corner in zip(bends, radii, strict=True):
+        in_bend = [np.repeat(owners[line] == corner, counts[line]) for line in paths]
+        _add(of_cells, name, np.flatnonzero(np.concatenate(in_bend)), "cell")
     for name, names in _items(node_groups, "node_groups"):
         _add(of_nodes, name, without_repeats(_members(f"node group {name}", names, of_nodes)), "node")
     carriers = {
@@ -127,6 +135,21 @@ def _counts(divisions: Divisions, paths: Groups) -> Groups:
         limits.check_count(total, limits.MOST_CELLS, "cells", "divisions")
         counts[name] = np.array(spans, dtype=np.intp)
     return counts
+
+
+def _radii(bends: Mapping[str, float], cells: int, points: Groups) -> dict[int, float]:
+    """By the corner's rank."""
+    if not isinstance(cells, numbers.Integral) or cells < 2 or cells % 2:
+        raise InputError(
+            f"bend_divisions must be even and positive, for a node in the middle; got {cells!r}."
+        )
+    radii = {}
+    for name, radius in _items(bends, "bends"):
+        if not isinstance(radius, numbers.Real) or not 0 < float(radius) < np.inf:
+            raise InputError(f"the bend {name} needs a positive radius, got {radius!r}.")
+        radii[int(_members("bends", name, points)[0])] = float(radius)
+    limits.check_count(cells * len(radii), limits.MOST_CELLS, "cells", "bend_divisions")
+    return radii
 
 
 def _divided(corners: Floats, path: Indices, counts: Indices, first_new: int) -> tuple[Floats, Indices]:

@@ -1,6 +1,7 @@
 """Distances from points to simple shapes, and rigid motions of points. Points are (n, 3) arrays."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -71,5 +72,10 @@ def in_frame(points: Floats, x: Floats, y: Floats) -> Floats:
 
 
 def shaken(points: Floats, fraction: float) -> Floats:
-    """Points moved at random by up to a fraction of their extent along each axis, alike in every run."""
-    return points + fraction * np.ptp(points, axis=0) * np.random.default_rng(0).uniform(-1, 1, points.shape)
+    """Points moved at random by up to a fraction of their extent along each axis.
+
+    The draws are code_aster's: Park and Miller's generator, from its seed.
+    """
+    draws = accumulate(range(points.size), lambda seed, _: 16807 * seed % (2**31 - 1), initial=24331)
+    shifts = np.fromiter(draws, float)[1:].reshape(points.shape) / 2**30 - 1
+    return points + fraction * np.ptp(points, axis=0) * shifts

@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from asterlite.arrays import Numbers
+from asterlite.arrays import Floats, Numbers
 from asterlite.errors import InputError, setting, warn
 from asterlite.signals.calculus import steps
 from asterlite.signals.curve import Curve
@@ -51,18 +51,20 @@ def inverse_transform(spectrum: Curve, length: Length, whole: bool) -> Curve:
     if abs(spectrum.x[0]) > GRID_TOLERANCE * step:
         raise InputError(f"The spectrum must start at frequency 0, not {spectrum.x[0]:g}.")
     if whole:
-        signal = np.fft.ifft(spectrum.y)
-        values = signal.real
-        if np.abs(signal.imag).max() > _IMAGINARY_TOLERANCE * np.abs(signal).max():
-            warn(
-                "The upper half of the spectrum does not mirror the lower one, so its inverse is complex, "
-                "and only the real part is kept. If it is a lower half alone, give "
-                f"{setting('half_spectrum')}."
-            )
+        values = _real_part(np.fft.ifft(spectrum.y))
     else:
         count = _size(len(spectrum.x), length)
         values = np.fft.irfft(_up_to_nyquist(np.pad(spectrum.y, (0, count))[:count]))
     return Curve(np.arange(len(values)) / (len(values) * step), values)
+
+
+def _real_part(signal: Numbers) -> Floats:
+    if np.abs(signal.imag).max() > _IMAGINARY_TOLERANCE * np.abs(signal).max():
+        warn(
+            "The upper half of the spectrum does not mirror the lower one, so its inverse is complex, "
+            f"and only the real part is kept. If it is a lower half alone, give {setting('half_spectrum')}."
+        )
+    return signal.real
 
 
 def _up_to_nyquist(half: Numbers) -> Numbers:
@@ -72,3 +74,24 @@ def _up_to_nyquist(half: Numbers) -> Numbers:
             return half
         half = half[:-1]
     return np.append(half, (4 * half[-1].real - half[-2].real) / 3)
+
+
+def cut_off_frequency(signal: Curve, share: float) -> float:
+    """The lowest frequency below which the signal has this share of its energy."""
+    spectrum = transform(signal, "pad")
+    energies = np.cumsum(abs(spectrum.y[: len(spectrum.y) // 2]) ** 2)
+    return float(spectrum.x[np.searchsorted(energies, share * energies[-1])])
+
+
+def transform_of_records(values: Numbers, length: Length, whole: bool) -> Numbers:
+    """As `transform`, for each column: the `whole` spectrum, or its lower half."""
+    size = _size(len(values), length)
+    return np.fft.fft(values, size, axis=0)[: size if whole else size // 2]
+
+
+def inverse_of_records(values: Numbers, length: Length, whole: bool) -> Floats:
+    """The reverse. A lower half has nothing at the Nyquist frequency."""
+    size = _size(len(values), length)
+    if not whole:
+        return np.fft.irfft(values[:size], 2 * size, axis=0)
+    return _real_part(np.fft.ifft(values, axis=0))

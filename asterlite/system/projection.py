@@ -7,6 +7,7 @@ from asterlite.arrays import EPSILON, Floats, Numbers
 from asterlite.errors import InputError
 
 DEPENDENT = 1e-13  # a singular value of shapes of unit length, over the largest
+REPEATED = 1e-9  # of its norm: what is left of a shape that earlier ones make up
 SINGULAR_MASS = "The generalized mass is singular: some vectors of the basis repeat the others."
 
 
@@ -37,6 +38,19 @@ def fit_motion(motions: Numbers, basis: Floats) -> Numbers:
         if rank == basis.shape[1]:
             return (coordinates.T / lengths).T
     raise InputError("the shapes of the basis are not independent, so a motion has no unique coordinates.")
+
+
+def orthonormalised(shapes: Floats, matrix: sparse.sparray) -> Floats:
+    """By Gram and Schmidt, in their order, so that ΦᵀAΦ = I. One that repeats earlier ones becomes zero."""
+    basis, forces = np.zeros((2, *shapes.T.shape))
+    for rank, shape in enumerate(shapes.T):
+        left = shape
+        for _ in range(2):  # the second pass removes the rounding of the first
+            left = left - (forces[:rank] @ left) @ basis[:rank]
+        force = matrix @ left
+        if (square := left @ force) > REPEATED**2 * abs(shape @ (matrix @ shape)):
+            basis[rank], forces[rank] = left / np.sqrt(square), force / np.sqrt(square)
+    return basis.T
 
 
 def is_symmetric(matrix: sparse.sparray | Numbers) -> bool:

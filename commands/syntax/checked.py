@@ -42,6 +42,10 @@ class Keywords:
         """Those of the keywords that the deck wrote; with no name, all that it wrote."""
         return [name for name in names or self._given if name in self._given]
 
+    def written(self, *names: str) -> dict[str, Any]:
+        """Those same keywords with their values, as a deck writes them: to hand on to another command."""
+        return {name: _as_written(self._values[name]) for name in self.given(*names)}
+
     def bind(self, name: str, concept: Concept) -> None:
         """Create the variable that the keyword's `CO(...)` names."""
         self._values[name].bind(concept)
@@ -64,3 +68,11 @@ class Keywords:
 
     def _path_to(self, name: str | None) -> KeywordPath:
         return (*self._path, name) if name else self._path
+
+
+def _as_written(value: Any) -> Any:
+    if isinstance(value, Keywords):
+        return value.written()
+    if isinstance(value, bool):
+        return "OUI" if value else "NON"
+    return tuple(map(_as_written, value)) if isinstance(value, tuple) else value

@@ -55,7 +55,7 @@ ON_DOFS: dict[str, Callable[[Keywords, float], DofScheme]] = {
 }
 
 
-def scheme_factor(names: tuple[str, ...]) -> Factor:
+def scheme_factor(names: tuple[str, ...], default: str = "DIFF_CENTRE") -> Factor:
     return Factor(
         "The time scheme.",
         When(
@@ -92,7 +92,7 @@ def scheme_factor(names: tuple[str, ...]) -> Factor:
         unsupported(
             "BASE_ELAS_FLUI NUME_VITE_FLUI ETAT_STAT PREC_DUREE CHOC_FLUI NB_MODE NB_MODE_FLUI TS_REG_ETAB"
         ),
-        SCHEMA=Choice("Its name.", among=names, unsupported="TRBDF2", default="DIFF_CENTRE"),
+        SCHEMA=Choice("Its name.", among=names, unsupported="TRBDF2", default=default),
         implied=True,
     )
 

@@ -1,10 +1,11 @@
-"""DEFI_LIST_REEL and DEFI_LIST_ENTI."""
+"""DEFI_LIST_REEL, DEFI_LIST_FREQ and DEFI_LIST_ENTI."""
 
 import numpy as np
 
 from asterlite.arrays import Numbers
 from asterlite.errors import InputError, warn
 from asterlite.signals.curve import CLOCK_TOLERANCE
+from asterlite.signals.refinement import half_power_bands, refined
 
 from ...concepts.lists import IntegerList, RealList
 from ...concepts.records import Records
@@ -25,6 +26,7 @@ from ...syntax import (
     exactly_one,
     needs,
 )
+from ..shared.damping import DAMPING_RATIOS, damping_ratios
 from .attributes import check_rising
 
 MOST_VALUES = 10**8
@@ -56,6 +58,42 @@ def DEFI_LIST_REEL(keywords: Keywords) -> RealList:
     A step that does not divide its interval is kept, and the last one is adjusted.
     """
     return RealList(_values(keywords))
+
+
+@command(
+    _spacing(Real),
+    INFO,
+    TITRE,
+    RAFFINEMENT=Factor(
+        "More values, in a band around each of some frequencies.",
+        When(equals("CRITERE", "LARGEUR_3DB"), DAMPING_RATIOS),
+        When(~equals("CRITERE", "LARGEUR_3DB"), DISPERSION=Real("The band's width.", above=0, default=0.01)),
+        LIST_RAFFINE=Real("The frequencies, such as the modes'.", many=True, at_least=0, required=True),
+        NB_POINTS=Integer("The values in each band.", at_least=2, default=5),
+        PAS_MINI=Real("The least step between two values.", above=0, default=0.001),
+        CRITERE=Choice(
+            "DISPERSION is a share of the frequency, or is in Hz; or the band is that of half power.",
+            among="RELATIF ABSOLU LARGEUR_3DB",
+            default="RELATIF",
+        ),
+    ),
+)
+def DEFI_LIST_FREQ(keywords: Keywords) -> RealList:
+    """Define a list of frequencies, as DEFI_LIST_REEL does, and refine it around resonances."""
+    if not (how := keywords.RAFFINEMENT):
+        return RealList(_values(keywords))
+    frequencies, others = np.array(how.LIST_RAFFINE), np.empty(0)
+    is_new = abs(np.diff(frequencies, prepend=-np.inf)) >= how.PAS_MINI
+    if how.CRITERE == "LARGEUR_3DB":
+        if not ((damping := damping_ratios(how, len(frequencies))) ** 2 < 0.5).all():
+            raise how.error(None, "a mode whose damping is above 0.707 has no peak.")
+        centres, widths = half_power_bands(frequencies, damping)
+        others = frequencies[is_new] if how.NB_POINTS % 2 == 0 else others
+    else:
+        centres, widths = frequencies, how.DISPERSION * frequencies ** (how.CRITERE == "RELATIF")
+    return RealList(
+        refined(_values(keywords), centres[is_new], widths[is_new], how.NB_POINTS, others, how.PAS_MINI)
+    )
 
 
 @command(

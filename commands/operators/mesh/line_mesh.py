@@ -13,11 +13,13 @@ def line_mesh(
     segments: Names | None = None,
     *,
     divisions: Divisions = 1,
+    bends: Mapping[str, float] | None = None,
+    bend_divisions: int = 8,
     point_cells: Names | None = None,
     node_groups: Names | None = None,
     cell_groups: Names | None = None,
 ) -> MeshConcept:
-    """Build a mesh of straight segments, which serves wherever one from LIRE_MAILLAGE does.
+    """Build a mesh of lines through points, which serves wherever one from LIRE_MAILLAGE does.
 
         mesh = line_mesh(
             points={"A": (0, 0, 0), "B": (1, 0, 0), "C": (1, 1, 0)},
@@ -32,11 +34,16 @@ def line_mesh(
         in the order of the line.
     divisions: the number of cells from one point to the next: one number, or a dict by line (1 for a line
         left out) of a number or of a list with one for each span.
+    bends: the radius to which each of these corners is rounded. The corner's node moves to the middle of
+        the arc, whose cells are a group of the corner's name, and part of its line.
+    bend_divisions: the even number of cells in each bend. `divisions` is then for what stays straight.
     point_cells: groups of POI1 cells, on points, lines or node groups. A node gets one cell at most.
     node_groups: unions of points, lines and earlier node groups.
-    cell_groups: unions of lines, groups of point cells and earlier cell groups.
+    cell_groups: unions of lines, bends, groups of point cells and earlier cell groups.
     """
     groups = (point_cells or {}, node_groups or {}, cell_groups or {})
-    concept = MeshConcept(build_line_mesh(points, segments or {}, divisions, *groups))
+    concept = MeshConcept(
+        build_line_mesh(points, segments or {}, divisions, *groups, bends or {}, bend_divisions)
+    )
     concept.name = current_session().next_concept_name()
     return concept

@@ -1,0 +1,3 @@
+"""Commands that only call others."""
+
+from .dyna_line import DYNA_LINE
