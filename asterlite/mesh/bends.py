@@ -88,7 +88,8 @@ def _span(
     taken = sum(bends[each].reach for each in (start, end) if each in bends)
     if taken > (1 + _NO_LENGTH) * length:
         raise InputError(
-            f"the span from {names[start]} to {names[end]} is {length:.6g} long, and its bends need {taken:.6g}."
+            f"the span from {names[start]} to {names[end]} is {length:.6g} long, "
+            f"and its bends need {taken:.6g}."
         )
     straight = [(count, STRAIGHT)]
     if taken > (1 - _NO_LENGTH) * length:  # its two ends are one node

@@ -33,7 +33,7 @@ def build_line_mesh(
     corners = _coordinates(points)
     of_nodes = {name: np.array([node]) for node, name in enumerate(points)}
     paths = {name: _path(f"line {name}", names, of_nodes) for name, names in _items(segments, "segments")}
-    counts, owners = _counts(divisions, paths), {}
+    counts, owners = _counts(divisions, paths), dict[str, Indices]()
     if radii := _radii(bends, bend_divisions, of_nodes):
         corners, paths, counts, owners = rounded(corners, paths, counts, radii, bend_divisions, list(points))
 

@@ -21,7 +21,7 @@ from .matrix import Matrix, Numbering
 from .mesh import MeshConcept
 from .model import ElementProperties, Model
 from .records import Records
-from .result_picture import plot_histories
+from .result_picture import label_records, plot_histories
 
 
 @stored("origin")
@@ -53,6 +53,12 @@ class Result(Records):
     fields: dict[str, Series]  # by NOM_CHAM, each with a row for every record
     origin: Origin = field(default_factory=Origin)
     tables: dict[str, Any] = field(default_factory=dict)  # by the name that RECU_TABLE takes
+
+    @property
+    def record_names(self) -> str | None:
+        """The parameter that names load cases, or the parts of a response to a spectrum."""
+        names = ("NOM_CAS", "NOEUD_CMP") if isinstance(self, LoadCases | SpectralResponse) else ()
+        return next((name for name in names if name in self.parameters), None)
 
     def series(self, name: str) -> Series:
         if name not in self.fields:
@@ -109,6 +115,8 @@ class Result(Records):
         for name, positions in zip(layout.components, layout.index[places].T, strict=True):
             if (positions >= 0).any():
                 columns[name] = np.where(positions >= 0, series.history(positions)[records], np.nan).ravel()
+        if self.record_names is not None:
+            columns[self.record_names] = np.repeat(self.parameters[self.record_names][records], len(places))
         return pd.DataFrame(columns)
 
     def plot(
@@ -131,9 +139,11 @@ class Result(Records):
         ):
             motion = self.field_at(name, 0)
             return draw(self.mesh.mesh, motion.layout.table(motion.values.real), ax, "Displacement")
-        return plot_histories(
-            ax, self, self.mesh, name, self._on_nodes(name, nodes), component, every_node=bool(nodes)
-        )
+        series = self._on_nodes(name, nodes)
+        ax = plot_histories(ax, self, self.mesh, name, series, component, every_node=bool(nodes))
+        if self.record_names is not None:
+            label_records(ax, self.parameters["NUME_ORDRE"], self.parameters[self.record_names])
+        return ax
 
     def _first_field(self) -> str:
         return "DEPL" if "DEPL" in self.fields else next(iter(self.fields), "DEPL")
@@ -183,6 +193,23 @@ class SpectralResponse(Result):
     """Each value is a likely peak of its own: they have no sign, and do not come at one instant."""
 
     noun = "a response to a spectrum"
+
+    def plot(
+        self,
+        ax: Any = None,
+        field: str | None = None,
+        nodes: str | list[str] | None = None,
+        component: str | None = None,
+    ) -> Any:
+        """By default, the total peaks of DEPL, drawn as a shape. Otherwise a field over the records."""
+        if field or nodes or component or "DEPL" not in self.fields or self.record_names is None:
+            return super().plot(ax, field, nodes, component)
+        names = self.parameters[self.record_names].tolist()
+        totals = (rank for rank, name in enumerate(names) if name in ("TOTA", "COMBI QUAD", "COMBI NEWMARK"))
+        peaks = self.field_at("DEPL", record := next(totals, 0))
+        return draw(
+            self.mesh.mesh, peaks.layout.table(peaks.values), ax, f"Peaks, without signs: {names[record]}"
+        )
 
 
 @stored("transient result")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from asterlite import plotting
-from asterlite.arrays import Floats, Integers
+from asterlite.arrays import Floats, Integers, Strings
 from asterlite.elements.components import TRANSLATIONS
 from asterlite.errors import InputError
 from asterlite.results.series import Series
@@ -59,6 +59,15 @@ def plot_histories(
     ax.grid(alpha=0.3)
     ax.legend()
     return ax
+
+
+def label_records(ax: Any, orders: Integers, names: Strings) -> None:
+    """For records that have names, and nothing between them."""
+    ax.set_xticks(orders, [plotting.literal(name) for name in names.tolist()], rotation=90 * (len(names) > 5))
+    ax.set_xlabel("")
+    for line in ax.lines:
+        if np.isin(line.get_xdata(), orders).all():
+            line.set(linestyle="", marker="o")
 
 
 def _main_component(layout: Layout, amplitudes: Floats) -> str:

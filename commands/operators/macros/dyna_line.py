@@ -181,8 +181,8 @@ def _on_modes(
     elastic: AssembledMatrix,
     vectors: list[NodalField],
 ) -> Result:
-    *_, lowest, highest = 0.0, *(keywords.BANDE_ANALYSE or [2 * _cut_off(keywords)])
-    band = lowest, highest
+    ends = keywords.BANDE_ANALYSE or [2 * _cut_off(keywords)]
+    band = (ends[0] if len(ends) == 2 else 0.0), ends[-1]
     basis, is_uncoupled, description = build_basis(keywords, elastic, matrices["MATR_MASS"], band, vectors)
     _say(description)
     on = {

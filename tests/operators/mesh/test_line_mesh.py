@@ -1,5 +1,6 @@
 import re
 
+import numpy as np
 import pytest
 from mesh_models import content
 
@@ -65,3 +66,48 @@ def test_one_point_makes_a_mesh():
 def test_a_mistake_is_named(arguments, message):
     with pytest.raises(InputError, match=re.escape(message)):
         line_mesh(**{"points": POINTS, "segments": {"L": ["A", "C"]}} | arguments)
+
+
+CORNERS = {"A": (0, 0, 0), "B": (2, 0, 0), "C": (2, 2, 0), "D": (0, 2, 0)}
+
+
+def along(mesh, group):
+    return mesh.coordinates[mesh.cell_nodes(mesh.cell_groups[group], "SEG2")]
+
+
+@pytest.mark.parametrize("segments", [{"L": ["A", "B", "C"]}, {"L": ["A", "B"], "M": ["C", "B"]}])
+@pytest.mark.parametrize("turn", [0.3, np.pi / 2, 2.0])
+def test_a_bend_is_an_arc_tangent_to_its_spans(segments, turn):
+    points = CORNERS | {"C": (2 + 2 * np.cos(turn), 0, 2 * np.sin(turn))}
+    mesh = line_mesh(points, segments, divisions=3, bends={"B": 0.5}, bend_divisions=6).mesh
+    arc, centre = along(mesh, "B"), np.array([2 - 0.5 * np.tan(turn / 2), 0, 0.5])
+    assert np.linalg.norm(arc - centre, axis=2) == pytest.approx(np.full((6, 2), 0.5))
+    assert np.linalg.norm(arc[:, 1] - arc[:, 0], axis=1) == pytest.approx([np.sin(turn / 12)] * 6)
+    assert mesh.coordinates[1] - centre == pytest.approx(
+        0.5 * np.array([np.sin(turn / 2), 0, -np.cos(turn / 2)])
+    )
+    assert mesh.cell_count == 12
+
+
+@pytest.mark.parametrize(("names", "bends", "cells"), [("ABCD", {"B": 1, "C": 1}, 18), ("ABC", {"B": 2}, 8)])
+def test_bends_that_take_a_whole_span_leave_no_cell_there(names, bends, cells):
+    mesh = line_mesh(CORNERS, {"L": list(names)}, bends=bends).mesh
+    ends = along(mesh, "L")
+    assert len(ends) == cells and np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1).min() > 0.1
+    assert np.array_equal(ends[1:, 0], ends[:-1, 1])
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"bends": {"A": 1}}, "1 meet at A"),
+        ({"bends": {"B": 1.5, "C": 1}}, "from B to C is 2 long, and its bends need 2.5"),
+        ({"bends": {"B": -1}}, "positive radius"),
+        ({"bends": {"X": 1}}, "names X"),
+        ({"bends": {"B": 1}, "bend_divisions": 3}, "even"),
+        ({"bends": {"B": 1}, "points": CORNERS | {"C": (3, 0, 0)}}, "straight on"),
+    ],
+)
+def test_bends_that_cannot_be(keywords, message):
+    with pytest.raises(InputError, match=message):
+        line_mesh(**{"points": CORNERS, "segments": {"L": list("ABCD")}} | keywords)

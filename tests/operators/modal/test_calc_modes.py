@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import linalg
 from structure_models import CLAMP, Study, elements, section
 
-from asterlite import AsterliteWarning, InputError, SolverError, UnsupportedError
+from asterlite import AsterliteWarning, InputError, SolverError
 from asterlite.commands import *
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -167,8 +167,6 @@ def test_mistakes(chain):
         CALC_MODES(MATR_RIGI=chain.stiffness, MATR_MASS=spring_chain(3).mass)
     with pytest.raises(SolverError, match="no free degree of freedom has a mass"):
         CALC_MODES(**spring_chain(m=0.0).matrices)
-    with pytest.raises(UnsupportedError):
-        CALC_MODES(TYPE_RESU="MODE_FLAMB", MATR_RIGI=chain.stiffness, MATR_RIGI_GEOM=chain.mass)
 
 
 def test_a_mode_is_drawn_with_its_frequency(chain):

@@ -3,7 +3,7 @@ from numpy.testing import assert_allclose
 from structure_models import *
 
 from asterlite.commands import *
-from asterlite.errors import AsterliteWarning, InputError, UnsupportedError
+from asterlite.errors import AsterliteWarning, InputError
 
 SPRING = _F(CARA="K_T_D_N", VALE=(1, 2, 3))
 
@@ -35,11 +35,6 @@ def turned(group, form, values, **more):
 def test_a_wrong_section_is_refused(poutre, message):
     with pytest.raises(InputError, match=message):
         beam(POUTRE=poutre)
-
-
-def test_elbows_are_unsupported():
-    with pytest.raises(UnsupportedError):
-        beam(POUTRE=_F(GROUP_MA="LINE", SECTION="COUDE", COEF_FLEX=2.0))
 
 
 def test_the_last_section_wins():
