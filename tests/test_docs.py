@@ -62,6 +62,12 @@ def test_the_examples_run(page, program, session):
     pyplot.close("all")
 
 
+def test_the_piping_page_quotes_its_deck():
+    blocks = re.findall(r"^```py\n(.*?)^```", text_of(ROOT / "docs/piping.md"), re.MULTILINE | re.DOTALL)
+    deck = text_of(ROOT / "testcases/hot_pipe/hot_pipe.comm")
+    assert blocks and all(block in deck for block in blocks)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`.*?`", "", text_of(page), flags=re.DOTALL)

@@ -289,6 +289,21 @@ def response_curve() -> None:
 
 
 @picture
+def hot_pipe() -> None:
+    study, figure = case("hot_pipe"), pyplot.figure(figsize=(12, 4.4), layout="constrained")
+    grid = figure.add_gridspec(1, 2, width_ratios=(2, 3))
+    study.mesh.plot(figure.add_subplot(grid[0], projection="3d")).get_legend().remove()
+    ax = study.stresses.plot(figure.add_subplot(grid[1]))
+    for line, dashes in zip(ax.lines, ("-", "--", ":", "-."), strict=True):
+        line.set_linestyle(dashes)
+    ax.set(xlabel="Distance from the pump (m)", ylabel="Bending stress (MPa)", ylim=(0, None))
+    ax.legend()
+    distances = study.stresses.to_pandas().set_index("NOEUD").ABSC_CURV
+    names = ["PUMP", "H1", "B1", "STOP", "H2", "B2", "B3", "VESSEL"]
+    ax.secondary_xaxis("top").set_xticks(distances[names], names)
+
+
+@picture
 def u_bend_forced() -> None:
     study, (left, middle, right) = case("u_bend_forced"), axes(13, 4.4, 3, width_ratios=(3, 3, 2))
     study.gentle.plot(left, y="TOP_RMS", label="0.1 N")
