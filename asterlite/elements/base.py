@@ -157,6 +157,7 @@ class LineElements(Elements):
         """The nodal loads that give a free element these (elements, 3): a stretch, and two curvatures."""
         section = self.section
         constants = np.stack([section.area, section.inertia_y, section.inertia_z], axis=-1)
+        constants[..., 1:] /= self.flexibility_factors[:, None]
         local = np.zeros((len(self.cells), 2, 6))
         local[..., [0, 4, 5]] = np.where(strains[:, None] != 0, constants * strains[:, None], 0.0)
         local *= self.material.young[:, None, None] * [[-1.0], [1.0]]

@@ -134,14 +134,16 @@ class Load(Concept):
 
     def _other_loads(self, structure: Structure, time: float) -> Iterator[Floats]:
         """The same for ROTATION and PRE_EPSI, which section forces do not allow for."""
-        given = {"ROTATION": self.rotation, "PRE_EPSI": self.pre_strains and self.pre_strains.at(time)}
+        given = {
+            "with RHO for ROTATION": self.rotation,
+            "for PRE_EPSI": self.pre_strains and self.pre_strains.at(time),
+        }
         for batch in structure.batches:
             vector = np.zeros((len(batch.cells), batch.size))
-            for name, load in given.items():
+            for purpose, load in given.items():
                 if load:
                     vector += load.on(batch)
-                    fault = f"needs a section (CARA_ELEM) and a material (CHAM_MATER) for {name}."
-                    fault = fault.replace("material", "material with RHO") if name == "ROTATION" else fault
+                    fault = f"needs a section (CARA_ELEM) and a material (CHAM_MATER) {purpose}."
                     refuse(self.model, batch, np.isnan(vector).any(axis=1), fault)
             if self.rotation and not isinstance(batch, LineElements) and batch.properties.matrices:
                 has_mass = batch.mass().any(axis=(1, 2)) & np.isin(batch.cells, self.rotation.cells)
@@ -183,6 +185,7 @@ class AppliedLoad(Multiplier):
 
     load: Load
     cases: tuple[str, ...] | None = None  # the only load cases in which it acts
+    instant: float = 0.0  # at which those cases take it
 
 
 def check_model(loads: Sequence[Load], model: Model | None) -> None:

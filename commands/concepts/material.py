@@ -71,3 +71,8 @@ class MaterialField(Concept):
 
     def getMesh(self) -> MeshConcept:
         return self.mesh
+
+
+def overriding(given: MaterialField | None, known: MaterialField | None) -> MaterialField | None:
+    """A command's CHAM_MATER if it has one, at the instant of the materials that it replaces."""
+    return given.at(known.instant) if given and known else given or known

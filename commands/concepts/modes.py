@@ -1,18 +1,21 @@
 """Modes: results whose records are shapes, each defined up to a factor or by a unit load."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from asterlite.arrays import Floats, Numbers
+from asterlite.arrays import Numbers
 from asterlite.errors import InputError
 from asterlite.mesh.drawing import draw
 from asterlite.stored import stored
 from asterlite.structure.dofs import DofMap
 
 from .result import Result
+
+# The parameters that give the acceleration r, whose inertia M r loads a pseudo-mode of the whole.
+GROUND_ACCELERATION = ("COEF_X", "COEF_Y", "COEF_Z")
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -30,6 +33,7 @@ class Shapes(Result):
     @property
     def shapes(self) -> Numbers:
         """Φ: a column for each mode."""
+        self.check_global()
         return self.series("DEPL").at().T
 
     def restored(self) -> Self:
@@ -77,10 +81,6 @@ class Modes(Shapes):
 @dataclass(eq=False, repr=False, kw_only=True)
 class StaticModes(Modes):
     noun = "static modes"
-
-    directions: dict[str, Floats] = field(
-        default_factory=dict
-    )  # of each pseudo-mode of the whole, by NOEUD_CMP
 
     def summary(self) -> str:
         return f"{len(self)} shape{'s' * (len(self) != 1)}"

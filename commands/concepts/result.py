@@ -37,6 +37,7 @@ class Origin:
     mass: Matrix | None = None
     damping: Matrix | None = None
     excitations: tuple[AppliedLoad, ...] = ()
+    is_turned: bool = False  # MODI_REPERE has given the motion along other axes
 
     @property
     def system(self) -> System:
@@ -67,6 +68,10 @@ class Result(Records):
                 f"It holds {listing(self.fields)}."
             )
         return self.fields[name]
+
+    def check_global(self) -> None:
+        if self.origin.is_turned:
+            raise InputError("MODI_REPERE has turned this motion away from the global axes. Use it last.")
 
     def field_at(self, name: str, record: int) -> Field:
         series = self.series(name)

@@ -13,7 +13,7 @@ from ...concepts.field import NodalField
 from ...concepts.matrix import AssembledMatrix, Matrix
 from ...concepts.modes import Modes, StaticModes
 from ...syntax import Keywords
-from ..modal import CALC_MODES, DEFI_BASE_MODALE
+from ..modal import CALC_MODES, DEFI_BASE_MODALE, INFO_MODE
 from ..projection import NUME_DDL_GENE, PROJ_MATR_BASE
 from ..results import REST_GENE_PHYS
 from ..shared.selection import listed_cells, single_node
@@ -28,8 +28,13 @@ def build_basis(
     vectors: list[NodalField],
 ) -> tuple[Modes, bool, str]:
     """The shapes, whether they are uncoupled, and a description. `vectors` are those of EXCIT."""
-    with keywords.about("BANDE_ANALYSE"):
-        modes = _modes(stiffness, mass, band)
+    matrices = {"MATR_RIGI": stiffness, "MATR_MASS": mass}
+    if not keywords.BANDE_ANALYSE:  # the loads may be slower than any mode
+        lowest = CALC_MODES(**matrices, CALC_FREQ={"NMAX_FREQ": 1}).parameters["FREQ"][0]
+        band = 0.0, max(band[1], 1.01 * lowest)
+    if not INFO_MODE(**matrices, FREQ=band).numbers("NB_MODE").any():
+        raise keywords.error("BANDE_ANALYSE", f"there is no mode from {band[0]:g} to {band[1]:g} Hz.")
+    modes = _modes(stiffness, mass, band)
     text = f"{len(modes)} mode{'s' * (len(modes) != 1)} from {band[0]:.4g} to {band[1]:.4g} Hz"
     if not keywords.ENRI_STAT or not (forces := _forces(keywords, mass, vectors)):
         return modes, True, text

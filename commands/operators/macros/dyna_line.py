@@ -12,6 +12,8 @@ from asterlite.structure.dofs import DofMap
 
 from ...concepts.field import NodalField
 from ...concepts.function import Tabulated
+from ...concepts.generalized import GeneralizedVector
+from ...concepts.load import AppliedLoad
 from ...concepts.matrix import AssembledMatrix, Numbering
 from ...concepts.modal_result import AddedMotion, ModalResult
 from ...concepts.modes import Modes
@@ -20,17 +22,20 @@ from ...concepts.structure import build_structure
 from ...session import current_session
 from ...syntax import Keywords, command
 from ..dynamics import DYNA_VIBRA
+from ..loads import AFFE_CHAR_MECA
 from ..matrices import ASSE_MATRICE, ASSE_VECTEUR, CALC_MATR_ELEM, CALC_VECT_ELEM, NUME_DDL
 from ..modal import CALC_CHAR_SEISME, MODE_STATIQUE
 from ..projection import NUME_DDL_GENE, PROJ_MATR_BASE, PROJ_VECT_BASE
 from ..results import REST_GENE_PHYS
-from ..shared.excitation import applied_loads
+from ..shared.excitation import applied_load, multiplier_of
+from ..shared.records import requested
 from ..shared.selection import single_node
 from ..shared.supports import unit_direction
 from .basis import build_basis
 from .keywords import KEYWORDS
 
 STEPS_IN_A_PERIOD = 5  # by default, at the cut-off frequency
+LOST = 0.02  # the share of an initial field that the basis may miss without a warning
 _FACTORS = (
     "FONC_MULT",
     "FONC_MULT_C",
@@ -56,7 +61,7 @@ def DYNA_LINE(keywords: Keywords) -> Result:
     numbering = NUME_DDL(MODELE=keywords.MODELE, CHARGE=keywords.CHARGE)
     stiffness, mass = (_matrix(keywords, numbering, option) for option in ("RIGI_MECA", "MASS_MECA"))
     matrices = {"MATR_RIGI": stiffness, "MATR_MASS": mass} | _damping(keywords, numbering)
-    _warn_of_forces_among_supports(keywords)
+    _warn_of_loads_among_supports(keywords)
     static_modes = _static_modes(keywords, stiffness)
     vectors = [_vector(keywords, each, mass, static_modes) for each in keywords.EXCIT]
 
@@ -71,11 +76,10 @@ def DYNA_LINE(keywords: Keywords) -> Result:
     if keywords.TYPE_CALCUL == "TRAN":
         call |= _in_time(keywords)
     if keywords.BASE_CALCUL == "GENE":
-        return _on_modes(keywords, call, matrices, stiffness, vectors)
+        return _with_loads(keywords, _on_modes(keywords, call, matrices, stiffness, vectors))
     for term, each, vector in zip(call["EXCIT"], keywords.EXCIT, vectors, strict=True):
         term |= {"CHARGE": each.CHARGE} if each.CHARGE else {"VECT_ASSE": vector}
-    result: Result = DYNA_VIBRA(**call, **matrices, **keywords.written("ETAT_INIT"))
-    return result
+    return _with_loads(keywords, DYNA_VIBRA(**call, **matrices, **keywords.written("ETAT_INIT")))
 
 
 def _say(text: str) -> None:
@@ -98,12 +102,28 @@ def _damping(keywords: Keywords, numbering: Numbering) -> dict[str, AssembledMat
     return {"MATR_RIGI": _matrix(keywords, numbering, "RIGI_MECA_HYST")} if kind == "HYST" else {}
 
 
-def _warn_of_forces_among_supports(keywords: Keywords) -> None:
-    if any(load.force(keywords.CHAM_MATER, keywords.CARA_ELEM, 0.0).any() for load in keywords.CHARGE):
+def _warn_of_loads_among_supports(keywords: Keywords) -> None:
+    moved = [load for load in keywords.CHARGE if load.may_move.any()]
+    if set(moved) - {each.CHARGE for each in keywords.EXCIT}:
+        warn(
+            "The displacements that CHARGE imposes are taken as zero. To apply them, give them to EXCIT too."
+        )
+    if any(load.is_spread or len(load.forces) for load in keywords.CHARGE):
         warn(
             "The forces in CHARGE are left out: it gives the supports alone. code_aster adds them to each "
             "load of EXCIT, times that load's factor. To apply them, give them an EXCIT of their own."
         )
+
+
+def _with_loads(keywords: Keywords, result: Result) -> Result:
+    """For forces and reactions. Seen from the ground, a uniform earthquake is a weight against its motion."""
+    loads = [applied_load(each) for each in keywords.EXCIT if each.CHARGE]
+    for each in keywords.EXCIT:
+        if each.TYPE_APPUI and not each.given(*_NODES) and not any(each.DIRECTION[3:]):
+            against = -np.pad(unit_direction(each), (0, 3))[:3]
+            weight = AFFE_CHAR_MECA(MODELE=keywords.MODELE, PESANTEUR={"GRAVITE": 1.0, "DIRECTION": against})
+            loads.append(AppliedLoad(load=weight, **vars(multiplier_of(each))))
+    return replace(result, origin=replace(result.origin, excitations=tuple(loads)))
 
 
 def _static_modes(keywords: Keywords, stiffness: AssembledMatrix) -> Modes | None:
@@ -124,8 +144,14 @@ def _vector(
 ) -> NodalField:
     vector: NodalField
     if load := excitation.CHARGE:
-        if keywords.BASE_CALCUL == "GENE" and len(load.imposed) and load not in keywords.CHARGE:
-            raise excitation.error("CHARGE", "on modes, a load has no supports. Move those by TYPE_APPUI.")
+        if keywords.BASE_CALCUL == "GENE" and (load.may_move.any() or load.depends_on_time):
+            raise excitation.error(
+                "CHARGE",
+                "on modes, a load is a fixed set of forces. Give time by FONC_MULT, and move supports by "
+                "TYPE_APPUI; or take BASE_CALCUL='PHYS'.",
+            )
+        if len(load.imposed) and load not in keywords.CHARGE:
+            raise excitation.error("CHARGE", "this load has supports: give it to the command's CHARGE too.")
         elements = CALC_VECT_ELEM(
             OPTION="CHAR_MECA", CHARGE=load, **keywords.written("CHAM_MATER", "CARA_ELEM")
         )
@@ -149,15 +175,16 @@ def _cut_off(keywords: Keywords) -> float:
     found = [0.0]
     for each in keywords.EXCIT:
         name = each.given("FONC_MULT", "FONC_MULT_C", "ACCE", "COEF_MULT", "COEF_MULT_C")[0]
-        if not isinstance(function := each[name], Tabulated):
-            raise each.error(name, "only a tabulated function tells its frequencies. Give BANDE_ANALYSE.")
-        with each.about(name):
-            is_transient = keywords.TYPE_CALCUL == "TRAN"
+        is_tabulated = isinstance(function := each[name], Tabulated) and len(function.curve.x) > 1
+        if keywords.TYPE_CALCUL == "HARM":
             found.append(
-                cut_off_frequency(function.curve, keywords.PCENT_COUP / 100)
-                if is_transient
-                else function.curve.x[-1]
+                function.curve.x[-1] if is_tabulated else requested(keywords, "FREQ", "LIST_FREQ").max()
             )
+        elif is_tabulated:
+            with each.about(name):
+                found.append(cut_off_frequency(function.curve, keywords.PCENT_COUP / 100))
+        else:
+            raise each.error(name, "only a tabulated function tells its frequencies. Give BANDE_ANALYSE.")
     if not max(found):
         raise keywords.error("BANDE_ANALYSE", "missing, and the loads tell no frequency.")
     return float(max(found))
@@ -196,6 +223,7 @@ def _on_modes(
         call["ETAT_INIT"] = {
             name: PROJ_VECT_BASE(**on, VECT_ASSE=start[name], TYPE_VECT=name) for name in start.given()
         }
+        _warn_if_truncated(start, basis, call["ETAT_INIT"])
     if keywords.AMORTISSEMENT and keywords.AMORTISSEMENT.TYPE_AMOR == "MODAL":
         call["AMOR_MODAL"] = keywords.AMORTISSEMENT.written("AMOR_REDUIT")
     if keywords.COMPORTEMENT:
@@ -205,7 +233,15 @@ def _on_modes(
     for name, concept in {"BASE_RESU": basis, "RESU_GENE": generalized}.items():
         if keywords[name]:
             keywords.bind(name, concept)
-    return replace(result, origin=replace(result.origin, excitations=applied_loads(keywords)))
+    return result
+
+
+def _warn_if_truncated(start: Keywords, basis: Modes, projected: dict[str, GeneralizedVector]) -> None:
+    for name, vector in projected.items():
+        given = basis.dofs.transfer(start[name].values, start[name].layout)
+        if (lost := np.linalg.norm(given - basis.shapes @ vector.values)) > LOST * np.linalg.norm(given):
+            share = lost / np.linalg.norm(given)
+            warn(f"The basis misses {share:.0%} of the initial {name}. Raise BANDE_ANALYSE.")
 
 
 def _titled(link: Keywords, matrix: AssembledMatrix) -> dict[str, Any]:

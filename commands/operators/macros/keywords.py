@@ -44,7 +44,9 @@ _SOURCE = Block(
     ),
     When(equals("TYPE_APPUI", "MULTI"), at_least_one("NOEUD", "GROUP_NO")),
     CHARGE=Instance("A load.", of=Load),
-    TYPE_APPUI=Choice("Or an earthquake: of all the supports, or of the nodes named.", among="MONO MULTI"),
+    TYPE_APPUI=Choice(
+        "Or an earthquake. If nodes are named, they alone move, even under MONO.", among="MONO MULTI"
+    ),
 )
 
 _HISTORY = Block(

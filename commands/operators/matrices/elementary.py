@@ -100,7 +100,9 @@ def elementary_vectors(keywords: Keywords, model: Model, loads: Sequence[Load]) 
     forces = [load.force(materials, keywords.CARA_ELEM, keywords.INST) for load in loads]
     if keywords.CARA_ELEM is None and any(load.beam_load and load.beam_load.local.any() for load in loads):
         raise keywords.error("CARA_ELEM", "missing; FORCE_POUTRE in local axes needs the beams' orientation.")
-    return ElementaryVectors(model, np.sum(forces, axis=0), tuple((load, keywords.INST) for load in loads))
+    # Complex even if only imposed displacements are, so that what needs a real vector refuses it.
+    total = np.sum(forces, axis=0, dtype=complex if any(load.is_complex for load in loads) else float)
+    return ElementaryVectors(model, total, tuple((load, keywords.INST) for load in loads))
 
 
 def elementary_matrices(

@@ -143,6 +143,7 @@ def CALC_MODES(keywords: Keywords) -> Shapes:
     elif is_general:
         modes = _result(GeneralModes, origin, found, {"CHAR_CRIT": -found.eigenvalues})
     else:
+        _warn_of_modes_below_zero(keywords, found)
         kind = ComplexModes if np.iscomplexobj(found.eigenvalues) else Modes
         modes = _result(kind, origin, found, _frequencies(found.eigenvalues, is_quadratic(problem)))
     if norm := keywords.NORM_MODE:
@@ -157,6 +158,16 @@ def CALC_MODES(keywords: Keywords) -> Shapes:
     return modes
 
 
+def _warn_of_modes_below_zero(keywords: Keywords, found: Found) -> None:
+    """A band from zero whose first mode is not the lowest has passed over them."""
+    is_from_zero = keywords.OPTION == "BANDE" and min(keywords.CALC_FREQ.FREQ or [1]) <= 0
+    if is_from_zero and len(found.numbers) and found.numbers[0] > 1 and found.eigenvalues[0].real >= 0:
+        warn(
+            f"The structure is unstable: ω² is negative for {found.numbers[0] - 1} modes, below this band. "
+            "Look for a negative stiffness, or a load beyond buckling."
+        )
+
+
 def _frequencies(eigenvalues: Numbers, damped: bool) -> dict[str, Numbers]:
     if damped:
         squares, ratios = eigenvalues.imag**2, -eigenvalues.real / abs(eigenvalues)
@@ -165,8 +176,8 @@ def _frequencies(eigenvalues: Numbers, damped: bool) -> dict[str, Numbers]:
         ratios = eigenvalues.imag / np.where(squares == 0, 1, 2 * squares)
     if len(unstable := squares[squares < 0]):
         warn(
-            f"The structure is unstable: ω² is negative for {len(unstable)} of its modes, whose FREQ is "
-            "given a minus sign. Look for a negative stiffness."
+            f"The structure is unstable: ω² is negative for {len(unstable)} of these modes, whose FREQ is "
+            "given a minus sign. Look for a negative stiffness, or a load beyond buckling."
         )
     return {"FREQ": frequency_of(squares), "OMEGA2": squares, "AMOR_REDUIT": ratios + 0.0}
 

@@ -10,8 +10,9 @@ from asterlite.results.series import Series
 from asterlite.system.statics import Flexibility
 
 from ...concepts import roles
+from ...concepts.material import overriding
 from ...concepts.matrix import AssembledMatrix
-from ...concepts.modes import StaticModes
+from ...concepts.modes import GROUND_ACCELERATION, StaticModes
 from ...concepts.result import Origin
 from ...syntax import (
     INFO,
@@ -115,11 +116,10 @@ def MODE_STATIQUE(keywords: Keywords) -> StaticModes:
             "OMEGA2": np.zeros(len(kinds)),
         },
         mesh=stiffness.mesh,
-        directions={f"ACCE {name}": direction for name, direction in named},
         fields={"DEPL": Series(layout, np.ascontiguousarray(shapes.T))},
         origin=Origin(
             stiffness.model,
-            keywords.CHAM_MATER or stiffness.materials,
+            overriding(keywords.CHAM_MATER, stiffness.materials),
             keywords.CARA_ELEM or stiffness.properties,
             stiffness.numbering,
             stiffness,
@@ -127,6 +127,9 @@ def MODE_STATIQUE(keywords: Keywords) -> StaticModes:
         ),
     )
     modes.parameters |= measures(modes)
+    if named:
+        directions = np.pad([direction for _, direction in named], [(0, len(dofs)), (0, 0)])
+        modes.parameters |= dict(zip(GROUND_ACCELERATION, directions.T, strict=True))
     return modes
 
 

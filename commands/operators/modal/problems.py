@@ -14,7 +14,7 @@ from ..shared.matrices import matrix_keyword, read_matrices
 
 BUCKLING_MATRICES = Block(
     MATR_RIGI=matrix_keyword("The stiffness K, with its supports.", roles.STIFFNESS),
-    MATR_RIGI_GEOM=matrix_keyword("The geometric stiffness G, under the load.", roles.STIFFNESS),
+    MATR_RIGI_GEOM=matrix_keyword("The geometric stiffness G, under the load."),
 )
 _MATRICES = {"GENERAL": ("MATR_A", "MATR_B", "MATR_C"), "MODE_FLAMB": ("MATR_RIGI", "MATR_RIGI_GEOM", "")}
 

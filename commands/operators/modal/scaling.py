@@ -13,7 +13,7 @@ from asterlite.modal.measures import generalized_value, participation, root_at
 from asterlite.system.projection import fit_motion
 
 from ...concepts.generalized import GeneralizedMatrix
-from ...concepts.modes import ComplexModes, Modes, Shapes
+from ...concepts.modes import GROUND_ACCELERATION, ComplexModes, Modes, Shapes
 
 AnyModes = TypeVar("AnyModes", bound=Shapes)
 
@@ -76,6 +76,9 @@ def divided(modes: AnyModes, divisors: Numbers, norm: str) -> AnyModes:
         )
     parameters["NORME"] = np.where(undefined, parameters.get("NORME", ""), norm)
     divisors = np.where(undefined, 1, divisors)[:, None]
+    parameters |= {
+        name: parameters[name] / divisors[:, 0] for name in GROUND_ACCELERATION if name in parameters
+    }
     fields = {
         name: replace(series, values=series.values / divisors)
         for name, series in modes.fields.items()

@@ -44,6 +44,8 @@ def with_elbows(keywords: Keywords, values: Properties) -> Properties:
             )
         cells = np.setdiff1d(cells, ignored)
         for name, factors in (("COEF_FLEX", flexibilities), ("INDI_SIGM", stresses)):
+            if not elbow.given(name, f"{name}_XY", f"{name}_XZ") and (factors[cells] != 1).any():
+                warn(f"A later SECTION='COUDE' sets {name} back to 1. Give both factors in one occurrence.")
             factors[cells] = [elbow[name + suffix] or elbow[name] for suffix in ("_XY", "_XZ")]
     is_round = values.sections.circular[values.section_index, 0]
     if (stresses[is_round, 0] != stresses[is_round, 1]).any():

@@ -137,13 +137,16 @@ def CREA_RESU(keywords: Keywords) -> Result:
         name: _series(keywords, fields.get(name), assigned.get(name, {}), known, count)
         for name in fields | assigned
     }
-    return kind(
+    result = kind(
         parameters=records.parameters(),
         mesh=mesh,
         fields=fields,
         origin=_origin(keywords, earlier.origin if earlier else Origin()),
         tables=earlier.tables if earlier else {},
     )
+    if isinstance(result, LoadCases):  # like the records of a static result, new cases hold the heat
+        result.heated = (*getattr(earlier, "heated", ()), *result.parameters["NOM_CAS"][known:].tolist())
+    return result
 
 
 class _RecordList:

@@ -5,6 +5,7 @@ import numpy as np
 from asterlite.errors import warn
 
 from ...concepts.generalized import GeneralizedMatrix
+from ...concepts.material import overriding
 from ...concepts.matrix import AssembledMatrix
 from ...concepts.result import Origin
 from ...syntax import Instance, Keywords
@@ -34,6 +35,6 @@ def read_matrices(
         materials = stiffness.materials or (mass and mass.materials)
         properties = stiffness.properties or (mass and mass.properties)
         source = Origin(stiffness.model, materials, properties, stiffness.numbering)
-    materials = keywords.get("CHAM_MATER") or source.materials
+    materials = overriding(keywords.get("CHAM_MATER"), source.materials)
     properties = keywords.get("CARA_ELEM") or source.properties
     return Origin(source.model, materials, properties, source.numbering, stiffness, mass, damping)

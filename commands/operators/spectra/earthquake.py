@@ -173,24 +173,7 @@ def _of_version_15(keywords: Keywords, stiffness: AssembledMatrix) -> Earthquake
             [Support("", axis, None, spectrum) for axis, spectrum in spectra], keywords.MODE_CORR
         )
     mesh, is_correlated = stiffness.mesh.mesh, keywords.MULTI_APPUI == "CORRELE"
-    groups, keeps_sign = (
-        _groups_of_nodes(keywords, stiffness),
-        np.full(len(mesh.node_names), not is_correlated),
-    )
-    for each in keywords.COMB_MULT_APPUI:
-        keeps_sign[selected_nodes(each, mesh)] = each.TYPE_COMBI == "LINE"
-    supports = []
-    for axis, spectrum in spectra:
-        for dof in _blocked(spectrum.keywords, selected_nodes(spectrum.keywords, mesh), axis, stiffness):
-            node = stiffness.dofs.place_of[dof]
-            name = str(mesh.node_names[node])
-            supports.append(Support(name, axis, np.array([dof]), spectrum, groups[node], keeps_sign[node]))
-    if len(supports) > 1 and not all(each.keeps_sign for each in supports):
-        warn(
-            "As in code_aster, TYPE_COMBI='QUAD', the default, adds a mode's responses to the supports in "
-            "absolute value, and CQC then loses their signs. For supports in phase, give 'LINE' in "
-            "COMB_MULT_APPUI."
-        )
+    supports = _one_for_each_node(keywords, spectra, stiffness)
     given = [
         replace(displacement, dofs=np.array([dof]))
         for each in keywords.DEPL_MULT_APPUI
@@ -209,6 +192,31 @@ def _of_version_15(keywords: Keywords, stiffness: AssembledMatrix) -> Earthquake
             "under LINE, so a rigid translation gives stresses. COMB_DEPL_APPUI's LINE keeps their signs."
         )
     return Earthquake(supports, keywords.MODE_CORR, displacements, "QUAD" if is_correlated else "LINE")
+
+
+def _one_for_each_node(
+    keywords: Keywords, spectra: list[tuple[int, Spectrum]], stiffness: AssembledMatrix
+) -> list[Support]:
+    mesh, is_correlated = stiffness.mesh.mesh, keywords.MULTI_APPUI == "CORRELE"
+    groups, keeps_sign = (
+        _groups_of_nodes(keywords, stiffness),
+        np.full(len(mesh.node_names), not is_correlated),
+    )
+    for each in keywords.COMB_MULT_APPUI:
+        keeps_sign[selected_nodes(each, mesh)] = each.TYPE_COMBI == "LINE"
+    supports = []
+    for axis, spectrum in spectra:
+        for dof in _blocked(spectrum.keywords, selected_nodes(spectrum.keywords, mesh), axis, stiffness):
+            node = stiffness.dofs.place_of[dof]
+            name = str(mesh.node_names[node])
+            supports.append(Support(name, axis, np.array([dof]), spectrum, groups[node], keeps_sign[node]))
+    if len(supports) > 1 and not all(each.keeps_sign for each in supports):
+        warn(
+            "As in code_aster, TYPE_COMBI='QUAD', the default, adds a mode's responses to the supports in "
+            "absolute value, and CQC then loses their signs. For supports in phase, give 'LINE' in "
+            "COMB_MULT_APPUI."
+        )
+    return supports
 
 
 def _spectra(excitation: Keywords, is_damped: bool) -> Iterator[tuple[int, Spectrum]]:

@@ -210,7 +210,9 @@ KEYWORDS = Block(
         CORR_FREQ=_CORR_FREQ,
         many=True,
     ),
-    FREQ_COUP=Real("Where the static correction reads the spectrum; by default, at the last mode.", above=0),
+    FREQ_COUP=Real(
+        "Where the static correction reads the spectrum; by default, at the highest mode.", above=0
+    ),
     COMB_MODE=Factor("How the modes combine.", _COMB_MODE, implied=True),
     OPTION=Choice(
         "The fields.",

@@ -83,9 +83,14 @@ class Oscillators:
         """`corrects` tells whether the modes left out count, and so read the spectrum too."""
         count = len(self.modes) + corrects
         frequencies = np.append(self.frequencies, self.cut_off)[:count]
-        damping = np.append(self.damping, self.damping[-1])[:count]
+        damping = np.append(self.damping, self.damping[np.argsort(self.frequencies, kind="stable")[-1]])[
+            :count
+        ]
         with spectrum.keywords.about("SPEC_OSCI"):
             read = _read(spectrum.function, damping, frequencies)
+        named = getattr(spectrum.function, "result", "")
+        if named in NATURES[1:] and not spectrum.keywords.given("NATURE"):
+            warn(f"The spectrum holds {named}, and is read as accelerations. Give NATURE.")
         read = spectrum.scale * read * (2 * np.pi * frequencies) ** NATURES.index(spectrum.nature)
         if spectrum.is_damped:
             read = read * np.sqrt(1 - damping**2)
@@ -103,6 +108,8 @@ class Oscillators:
 def read_oscillators(keywords: Keywords) -> Oscillators:
     modes = keywords.MODE_MECA
     records = select_records(keywords, modes)
+    if len(np.unique(records)) < len(records):
+        raise keywords.error(None, "a mode is chosen twice.")
     if not np.array_equal(records, np.arange(len(modes))):
         modes = modes.take(records)
     if not len(modes) or not (modes.parameter("FREQ") > 0).all():
@@ -118,7 +125,7 @@ def read_oscillators(keywords: Keywords) -> Oscillators:
             raise keywords.error(name, f"has {len(given)} values, for {len(modes)} modes.")
     if not ((damping >= 0) & (damping < 1)).all():
         raise keywords.error(None, "each mode's damping must be from 0 to below 1.")
-    return Oscillators(modes, damping, keywords.FREQ_COUP or float(modes.parameters["FREQ"][-1]))
+    return Oscillators(modes, damping, keywords.FREQ_COUP or float(modes.parameters["FREQ"].max()))
 
 
 def _of_matrix(keywords: Keywords, modes: Modes, records: Integers) -> Floats:

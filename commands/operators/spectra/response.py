@@ -57,7 +57,7 @@ class FieldResponse:
     def modal_peak(self, support: Support, mode: int) -> Floats:
         """With its sign."""
         shaking = self.shakings[support]
-        return (shaking.factors * shaking.accelerations * self._gains)[mode] * self._shapes[mode]
+        return (shaking.factors * shaking.accelerations * self._gains([support]))[mode] * self._shapes[mode]
 
     def effect_of(self, displacements: list[Displacement], rule: str) -> Floats:
         terms = np.zeros((len(displacements) + 1, self.series.layout.size))
@@ -73,21 +73,18 @@ class FieldResponse:
     def _shapes(self) -> Floats:
         return self.series.at()
 
-    @cached_property
-    def _gains(self) -> Floats:
-        oscillators = self.oscillators
-        is_damped = any(each.spectrum.is_damped for each in self.earthquake.supports)
-        omega = oscillators.omega * np.sqrt(1 - is_damped * oscillators.damping**2)
+    def _gains(self, group: list[Support]) -> Floats:
+        oscillators, is_damped = self.oscillators, any(each.spectrum.is_damped for each in group)
+        omega = oscillators.omega * np.sqrt(1 - oscillators.damping**2) if is_damped else oscillators.omega
         return omega ** (KINEMATIC.get(self.name, 0) - 2.0)
 
     def _of_group(self, group: list[Support]) -> Parts:
         shakings, shares = [self.shakings[each] for each in group], self.rigid_shares
-        resonant = peaks.resonant_part(
-            shakings, np.sqrt(1 - shares**2) * self._gains, self._shapes, self.rule
-        )
+        gains = self._gains(group)
+        resonant = peaks.resonant_part(shakings, np.sqrt(1 - shares**2) * gains, self._shapes, self.rule)
         rigid = np.zeros_like(resonant)
         if shares.any():
-            rigid += peaks.modal_peaks(shakings, shares * self._gains, self._shapes).sum(axis=0)
+            rigid += peaks.modal_peaks(shakings, shares * gains, self._shapes).sum(axis=0)
         if self.name == "ACCE_ABSOLU":
             motions = [self._static_motion(each) for each in group]
             rigid = np.hypot(rigid, peaks.missing_part(shakings, np.ones(len(shares)), self._shapes, motions))
@@ -103,6 +100,7 @@ class FieldResponse:
     def _static_motion(self, support: Support) -> Floats:
         """How the structure follows a slow unit motion of the support."""
         oscillators = self.oscillators
+        oscillators.modes.check_global()
         if support.dofs is None:
             motion = oscillators.translation(support.axis)
         else:

@@ -11,7 +11,7 @@ from asterlite.results.series import Series, end_to_end
 from ...concepts.function import COMPLEX_FUNCTIONS, REAL_FUNCTIONS
 from ...concepts.load import AppliedLoad, Load
 from ...concepts.modal_result import ModalResult
-from ...concepts.result import Harmonic, Result
+from ...concepts.result import Harmonic, LoadCases, Result
 from ...syntax import (
     INFO,
     TITRE,
@@ -127,7 +127,7 @@ def CALC_CHAMP(keywords: Keywords) -> Result:
     model, origin = origin_of(keywords, source.origin)
     if keywords.EXCIT:
         origin = replace(origin, excitations=tuple(_excitation(each, source) for each in keywords.EXCIT))
-    elif not origin.excitations and source.axis != "NUME_ORDRE" and "REAC_NODA" in keywords.FORCE:
+    elif "REAC_NODA" in keywords.FORCE and not _tells_its_loads(source):
         warn("The result does not tell its loads, so REAC_NODA includes them. If it has any, give EXCIT.")
     records = select_records(keywords, source)
     if not len(records):
@@ -147,6 +147,14 @@ def CALC_CHAMP(keywords: Keywords) -> Result:
                     continue
             fields[name] = merge.series(fields.get(name), series) if keywords.reuse else series
     return replace(result, fields=fields, origin=replace(origin, excitations=source.origin.excitations))
+
+
+def _tells_its_loads(result: Result) -> bool:
+    excitations = result.origin.excitations
+    if isinstance(result, LoadCases) and result.origin.numbering:
+        loaded = {name for each in excitations for name in each.cases or result.parameters["NOM_CAS"]}
+        return loaded | set(result.heated) >= set(result.parameters["NOM_CAS"])
+    return bool(excitations) or result.axis == "NUME_ORDRE"
 
 
 def _computed(keyword: str, name: str, state: LoadedModel) -> Series | None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from asterlite.arrays import Floats
-from asterlite.errors import InputError
+from asterlite.errors import InputError, warn
 from asterlite.results.merging import Merge
 from asterlite.results.series import Series
 
@@ -58,7 +58,11 @@ THERMAL_INSTANT = 1.0  # at which code_aster reads the temperature for its therm
         inert("TYPE_MODE SOUS_TITRE"),
         NOM_CAS=Text("Its name.", required=True),
         CHAR_MECA=Instance("Its loads, which add to the global ones and to the heat.", of=Load, many=True),
-        VECT_ASSE=Instance("Or its whole right side.", of=NodalField, role=roles.FORCE),
+        VECT_ASSE=Instance(
+            "Or its whole right side: no global force, imposed displacement or heat is added.",
+            of=NodalField,
+            role=roles.FORCE,
+        ),
         OPTION=Choice(
             "Whether to compute the section forces too.", among="SIEF_ELGA SANS", default="SIEF_ELGA"
         ),
@@ -91,11 +95,14 @@ def MACRO_ELAS_MULT(keywords: Keywords) -> LoadCases:
             imposed.append(stiffness.imposed_by(loads))
     motions = stiffness.flexibility.under_loads(np.transpose(forces), np.transpose(imposed))
 
-    cases_of: dict[Load, list[str]] = {}
+    cases_of: dict[tuple[Load, float], list[str]] = {}
     for name, loads in zip(names, acting, strict=True):
-        for load, _ in loads:
-            cases_of.setdefault(load, []).append(name)
-    excitations = tuple(AppliedLoad(load=load, cases=tuple(where)) for load, where in cases_of.items())
+        for each in loads:
+            cases_of.setdefault(each, []).append(name)
+    excitations = tuple(
+        AppliedLoad(load=load, cases=tuple(where), instant=instant)
+        for (load, instant), where in cases_of.items()
+    )
     result = LoadCases(
         parameters={"NUME_ORDRE": np.arange(1, len(names) + 1), "NOM_CAS": np.array(names)},
         mesh=model.mesh,
@@ -127,6 +134,8 @@ def _loads(case: Keywords, common: tuple[Load, ...], stiffness: AssembledMatrix)
     if case.VECT_ASSE:
         return list(getattr(case.VECT_ASSE, "loads", ()))
     loads = list(dict.fromkeys(common + case.CHAR_MECA))
+    if any(load in common and (load.is_spread or len(load.forces)) for load in case.CHAR_MECA):
+        warn(f"The case {case.NOM_CAS} repeats a load of CHAR_MECA_GLOBAL, which acts once.")
     with case.about("CHAR_MECA"):
         check_model(loads, stiffness.model)
         for load in loads:

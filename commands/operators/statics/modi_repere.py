@@ -13,6 +13,7 @@ from asterlite.results.merging import Merge
 from asterlite.results.series import Series
 from asterlite.structure.dofs import ABSENT, DofMap, number
 
+from ...concepts.modal_result import KINEMATIC_FIELDS
 from ...concepts.model import ElementProperties
 from ...concepts.result import Result, SpectralResponse
 from ...concepts.structure import build_structure
@@ -81,36 +82,29 @@ def MODI_REPERE(keywords: Keywords) -> Result:
     source, records = keywords.RESULTAT, select_records(keywords, keywords.RESULTAT)
     if isinstance(source, SpectralResponse):
         raise keywords.error(
-            "RESULTAT", "these peaks have lost their signs. Turn the fields of the modes instead."
+            "RESULTAT", "these peaks have lost their signs. Turn the modes' section forces instead."
         )
-    chosen, fields = source.take(records), dict[str, Series]()
+    chosen, fields, listed = source.take(records), dict[str, Series](), dict[str, list[str]]()
     for wanted in keywords.MODI_CHAM:
         with wanted.about("NOM_CHAM"):
-            series = fields.get(wanted.NOM_CHAM) or chosen.series(wanted.NOM_CHAM)
-        fields[wanted.NOM_CHAM] = _turned(keywords, wanted, series)
+            series = fields.get(name := wanted.NOM_CHAM) or chosen.series(name)
+        width = 3 if wanted.TYPE_CHAM == "VECT_3D" else 2
+        listed.setdefault(name, []).extend(components := _components(wanted, series, width))
+        with wanted.about("NOM_CMP"):
+            positions = series.layout.index[:, [series.layout.column(each) for each in components]]
+        fields[name] = _turned(keywords, name, series, positions, width)
+    is_turned = source.origin.is_turned or any(name in fields for name in KINEMATIC_FIELDS)
+    origin = replace(source.origin, is_turned=is_turned)
     if keywords.reuse:
-        if "DEPL" in fields:
-            warn("DEPL is now along other axes, so CALC_CHAMP can no longer be used on this result.")
         merge = Merge.assigning(len(source), records, len(source))
-        return replace(
-            source,
-            fields=source.fields
-            | {name: merge.series(source.fields[name], each) for name, each in fields.items()},
-        )
-    listed = {
-        name: [
-            each
-            for wanted in keywords.MODI_CHAM
-            if name == wanted.NOM_CHAM
-            for each in _components(wanted, series)
-        ]
-        for name, series in fields.items()
-    }
-    return replace(chosen, fields={name: _with_only(series, listed[name]) for name, series in fields.items()})
+        merged = {name: merge.series(source.fields[name], each) for name, each in fields.items()}
+        return replace(source, fields=source.fields | merged, origin=origin)
+    kept = {name: _with_only(series, listed[name]) for name, series in fields.items()}
+    return replace(chosen, fields=kept, origin=origin)
 
 
-def _components(wanted: Keywords, series: Series) -> tuple[str, ...]:
-    names, width = wanted.NOM_CMP, 3 if wanted.TYPE_CHAM == "VECT_3D" else 2
+def _components(wanted: Keywords, series: Series, width: int) -> tuple[str, ...]:
+    names = wanted.NOM_CMP
     if not isinstance(series.layout, DofMap):
         if (
             (names or SECTION_FORCES) != SECTION_FORCES
@@ -127,14 +121,9 @@ def _components(wanted: Keywords, series: Series) -> tuple[str, ...]:
     return tuple(names)
 
 
-def _turned(keywords: Keywords, wanted: Keywords, series: Series) -> Series:
-    layout, mesh, width = (
-        series.layout,
-        keywords.RESULTAT.mesh.mesh,
-        3 if wanted.TYPE_CHAM == "VECT_3D" else 2,
-    )
-    with wanted.about("NOM_CMP"):
-        positions = layout.index[:, [layout.column(name) for name in _components(wanted, series)]]
+def _turned(keywords: Keywords, name: str, series: Series, positions: Integers, width: int) -> Series:
+    """`positions` has a row for each place, with those of one or two vectors of this width."""
+    layout, mesh = series.layout, keywords.RESULTAT.mesh.mesh
     vectors = series.vectors.copy()
     local_axes = (
         np.tile(np.eye(3), (len(positions), 1, 1))
@@ -154,13 +143,10 @@ def _turned(keywords: Keywords, wanted: Keywords, series: Series) -> Series:
         for vector in np.split(positions[places], positions.shape[1] // width, axis=1):
             is_whole = (vector != ABSENT).all(axis=1)
             if ((vector != ABSENT).any(axis=1) & ~is_whole).any():
-                warn(
-                    f"{wanted.NOM_CHAM} stays as it is where it lacks some components, "
-                    "as in a bar or in a plane."
-                )
+                warn(f"{name} stays as it is where it lacks some components, as in a bar or in a plane.")
             turn = (axes @ local_axes[places[is_whole]].swapaxes(1, 2))[:, :width, :width]
             vectors[:, vector[is_whole]] = np.einsum("pij,rpj->rpi", turn, vectors[:, vector[is_whole]])
-        local_axes[places] = np.eye(3)
+        local_axes[places] = np.eye(3)  # a later occurrence takes these components for global ones
     return series.with_vectors(layout, vectors)
 
 

@@ -99,13 +99,16 @@ def _places(occurrence: Keywords, model: Model) -> Iterator[tuple[dict[str, str]
 
 
 def _masses(keywords: Keywords, model: Model, origin: Origin) -> Iterator[dict[str, Any]]:
+    materials = (
+        origin.materials.at(keywords.INST[0]) if origin.materials and keywords.INST else origin.materials
+    )
     for occurrence in keywords.MASS_INER:
         places = list(_places(occurrence, model))
         if len(occurrence.GROUP_MA) > 1:
             union = np.concatenate([cells for _, cells in places])
             places.append(({"LIEU": "UNION_GROUP_MA", "ENTITE": "GROUP_MA"}, union))
         for place, cells in places:
-            structure = build_structure(model, origin.materials, origin.properties, MASS, cells)
+            structure = build_structure(model, materials, origin.properties, MASS, cells)
             body = join([batch.bodies() for batch in structure.batches]).combined()
             row = place | {"MASSE": body.mass[0]} | _by_axis("CDG_{}", body.centre[0])
             row |= _inertias(body.inertia[0], "G") | _principal(body)

@@ -13,7 +13,9 @@ from asterlite.structure.assembly import Structure
 from asterlite.structure.dofs import DofMap, PointMap
 
 from ...concepts.load import Load, check_model
+from ...concepts.material import overriding
 from ...concepts.model import Model
+from ...concepts.modes import GROUND_ACCELERATION
 from ...concepts.result import Harmonic, LoadCases, Origin, Result, SpectralResponse, Static, Transient
 from ...concepts.structure import build_structure
 from ...syntax import Block, Instance, Keywords
@@ -31,7 +33,10 @@ def origin_of(keywords: Keywords, origin: Origin) -> tuple[Model, Origin]:
     if model is None:
         raise keywords.error("MODELE", "missing, and nothing else tells the model.")
     return model, replace(
-        origin, model=model, materials=keywords.CHAM_MATER or origin.materials, properties=properties
+        origin,
+        model=model,
+        materials=overriding(keywords.CHAM_MATER, origin.materials),
+        properties=properties,
     )
 
 
@@ -56,7 +61,7 @@ class LoadedModel:
         is_heated = np.full(len(result), bool(materials and materials.temperatures))
         if isinstance(result, LoadCases):
             return is_heated & np.isin(result.parameters["NOM_CAS"], result.heated)
-        return is_heated & isinstance(result, Static)
+        return is_heated & (isinstance(result, Static) and "OMEGA2" not in result.parameters)
 
     def by_temperature(self) -> list["LoadedModel"]:
         """This one in parts, over each of which the materials stay the same."""
@@ -115,11 +120,11 @@ class LoadedModel:
     @cached_property
     def ground_acceleration(self) -> Series | None:
         """For static modes, the acceleration r whose inertia M r loads each pseudo-mode of the whole."""
-        directions = getattr(self.result, "directions", {})
-        if not directions:
+        parameters, dofs = self.result.parameters, self.model.dofs
+        if GROUND_ACCELERATION[0] not in parameters:
             return None
-        labels, dofs = self.result.parameters["NOEUD_CMP"].tolist(), self.model.dofs
-        return Series(dofs, np.array([dofs.uniform(directions.get(label, (0.0,))) for label in labels]))
+        components = np.nan_to_num(np.column_stack([parameters[name] for name in GROUND_ACCELERATION]))
+        return Series(dofs, components, np.array([dofs.uniform(axis) for axis in np.eye(3)]))
 
     def loads(
         self, layout: DofMap | PointMap, vector_of: Callable[[Load, float], Floats], spread_only: bool = False
@@ -135,10 +140,12 @@ class LoadedModel:
             load, factors = excitation.load, excitation.factors(parameter, along)[:, None]
             if excitation.cases is not None:
                 factors = factors * np.isin(result.parameters["NOM_CAS"], excitation.cases)[:, None]
-            if load.depends_on_time and parameter == "INST":
+            if not isinstance(result, Harmonic):
+                load.check_real()
+            if load.depends_on_time and parameter == "INST" and excitation.cases is None:
                 terms.append(Series(layout, factors * [vector_of(load, time) for time in along]))
             else:
-                terms.append(Series(layout, factors, vector_of(load, 0.0)[None]))
+                terms.append(Series(layout, factors, vector_of(load, excitation.instant)[None]))
         return terms
 
     @cached_property
@@ -152,8 +159,9 @@ class LoadedModel:
         if isinstance(self.result, SpectralResponse):
             raise InputError(
                 "the peaks of a response to a spectrum have lost their signs, so nothing derives from them. "
-                "Compute this field on the modes, then ask COMB_SISM_MODAL for it."
+                "Compute EFGE_ELNO or SIPO_ELNO on the modes, and ask COMB_SISM_MODAL for it."
             )
+        self.result.check_global()
         series, dofs = self.result.series(name), self.model.dofs
         layout = series.layout
         if not isinstance(layout, DofMap) or self.result.mesh is not self.model.mesh:

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from asterlite.arrays import Floats, Numbers
-from asterlite.errors import InputError
+from asterlite.errors import InputError, warn
 from asterlite.signals.calculus import line_moments
 
+from ...concepts.result import SpectralResponse
 from ...concepts.table import Table, stacked
 from ...syntax import (
     INFO,
@@ -127,6 +128,8 @@ def _extraction(sample: Sample, action: Keywords) -> pd.DataFrame:
 
 
 def _resultant(sample: Sample, action: Keywords) -> pd.DataFrame:
+    if isinstance(action.RESULTAT, SpectralResponse):
+        warn("These peaks have lost their signs: RESULTANTE is only a bound, and MOMENT means nothing.")
     with action.about("RESULTANTE"):
         forces = {name: np.nan_to_num(values) for name, values in sample.values(action.RESULTANTE).items()}
     if action.MOMENT:

@@ -180,3 +180,29 @@ def test_a_harmonic_result_gives_the_transient_and_back(base):
     back = REST_SPEC_TEMP(**{keyword: found}, SYMETRIE="NON").to_pandas("DEPL", nodes="B")
     assert back.FREQ.to_numpy() == pytest.approx(np.arange(512))
     assert back.DY.to_numpy() == pytest.approx(harmonic.to_pandas(nodes="B").DY.to_numpy())
+
+
+@pytest.mark.parametrize("base", ["PHYS", "GENE"])
+@pytest.mark.parametrize("kind", ["TRAN", "HARM"])
+def test_a_slow_earthquake_loads_the_anchor_with_the_whole_mass(kind, base):
+    line, earthquake = pipe(BEAM, clamped("A"), divisions=2), _F(TYPE_APPUI="MONO", DIRECTION=(0, 1, 0))
+    if kind == "HARM":
+        result = run(line, kind, base, FREQ=0.01, EXCIT=earthquake | {"COEF_MULT": 1.0})
+    else:
+        earthquake["FONC_MULT"] = history(np.sin(np.pi * TIME / 2) ** 4)
+        steps = {"INCREMENT": _F(INST_FIN=1.0, PAS=1e-3), "SCHEMA_TEMPS": _F(SCHEMA="NEWMARK")}
+        result = run(line, kind, base, EXCIT=earthquake, **steps)
+    result = CALC_CHAMP(RESULTAT=result, FORCE="REAC_NODA", CONTRAINTE="EFGE_ELNO")
+    found = at(result, "A", "REAC_NODA", -1).DY, -at(result, "A", "EFGE_ELNO", -1).VY
+    assert found == pytest.approx([DENSITY * AREA * LENGTH] * 2, rel=2e-3)
+
+
+def test_what_a_basis_cannot_carry_is_never_silent():
+    line, steps = pipe(BEAM, clamped("A")), {"BANDE_ANALYSE": 50.0, "INCREMENT": _F(INST_FIN=0.01, PAS=1e-4)}
+    varying = AFFE_CHAR_MECA_F(MODELE=line.model, FORCE_NODALE=_F(GROUP_NO="B", FY=history(TIME)))
+    for load in (varying, line.load(DDL_IMPO=_F(GROUP_NO="B", DY=1.0))):
+        with pytest.raises(InputError, match="a fixed set of forces"):
+            run(line, "TRAN", "GENE", EXCIT=_F(CHARGE=load, FONC_MULT=history(TIME)), **steps)
+    stretched = line.solve(line.load(FORCE_NODALE=_F(GROUP_NO="B", FX=1.0))).getField("DEPL", 1)
+    with pytest.warns(AsterliteWarning, match="misses 100% of the initial DEPL"):
+        run(line, "TRAN", "GENE", ETAT_INIT=_F(DEPL=stretched), **steps)

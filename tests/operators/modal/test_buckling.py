@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from piping_models import *
 
+from asterlite import AsterliteWarning
 from asterlite.commands import *
 
 LENGTH = 3.0
@@ -107,3 +108,18 @@ def test_a_bar_buckles_against_the_one_that_braces_it():
     points = COLUMN | {"C": (LENGTH, 2, 0)}
     line = pipe(points, [_F(TOUT="OUI", DZ=0), _F(GROUP_NO=("A", "C"), DX=0, DY=0)], "BARRE", divisions=1)
     assert factors(line, push(line)) == pytest.approx([YOUNG * AREA / 2 * LENGTH])
+
+
+def test_a_band_from_zero_tells_of_a_load_beyond_buckling():
+    line = pipe(COLUMN, [PIN, _F(GROUP_NO="B", DY=0, DZ=0)])
+    terms = [
+        _F(MATR_ASSE=each, COEF_R=1.0)
+        for each in (line.matrix("RIGI_MECA"), geometric(line, push(line, 2 * EULER)))
+    ]
+    with pytest.warns(AsterliteWarning, match="negative for 2 modes, below this band"):
+        CALC_MODES(
+            MATR_RIGI=COMB_MATR_ASSE(COMB_R=terms),
+            MATR_MASS=line.matrix("MASS_MECA"),
+            OPTION="BANDE",
+            CALC_FREQ=_F(FREQ=(0, 200)),
+        )

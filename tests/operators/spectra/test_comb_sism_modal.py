@@ -264,6 +264,20 @@ def test_a_spectrum_of_velocities_or_of_displacements(nature, power):
     )
 
 
+def test_neither_the_order_of_the_modes_nor_another_axis_s_options_matter():
+    line = shaken()
+    rigid = line.static(PSEUDO_MODE=_F(AXE="X"))
+    backwards = uniform(line, MODE_CORR=rigid, NUME_ORDRE=(6, 5, 4, 3, 2, 1))
+    assert_same(backwards, "DIR X", uniform(line, MODE_CORR=rigid), "DIR X")
+    spectra = [
+        _F(LIST_AXE="X", SPEC_OSCI=spectrum()),
+        _F(LIST_AXE="Y", SPEC_OSCI=spectrum(), CORR_FREQ="OUI"),
+    ]
+    assert_same(
+        line.combine(SPECTRE=spectra, TYPE_RESU=_F(TYPE="VALE_DIRE")), "DIRE_X", uniform(line), "DIR X"
+    )
+
+
 def test_too_little_mass_gets_a_warning():
     with pytest.warns(AsterliteWarning, match=r"the modes carry only \d+% along X"):
         uniform(shaken(2))
@@ -285,6 +299,8 @@ def test_mistakes():
         uniform(line, OPTION="SIPO_ELNO")
     with pytest.raises(InputError, match="no shape for ACCE X"):
         uniform(line, MODE_CORR=line.static(PSEUDO_MODE=_F(AXE="Y")))
+    with pytest.raises(InputError, match="chosen twice"):
+        uniform(line, NUME_ORDRE=(1, 1, 2))
     with pytest.raises(InputError, match="7 values, for 6 modes"):
         uniform(line, AMOR_REDUIT=[0.02] * 7)
     with pytest.raises(InputError, match="two spectra act along X"):

@@ -82,11 +82,7 @@ def test_a_temperature_outside_a_table_is_never_silent():
 
 
 def test_a_thermal_result_is_read_at_each_instant():
-    def heat(mesh):
-        records = [_F(CHAM_GD=temperatures(mesh, 100.0 * t), INST=t) for t in (0.0, 2.0)]
-        return {"EVOL": CREA_RESU(OPERATION="AFFE", TYPE_RESU="EVOL_THER", NOM_CHAM="TEMP", AFFE=records)}
-
-    line = pipe(STRAIGHT, clamped("A", "B"), heat=heat, steel=varying_steel(E=table(0, 2e11, 200, 1e11)))
+    line = pipe(STRAIGHT, clamped("A", "B"), heat=heating, steel=varying_steel(E=table(0, 2e11, 200, 1e11)))
     result = CALC_CHAMP(RESULTAT=line.solve(LIST_INST=DEFI_LIST_REEL(VALE=(0.5, 2.0))), FORCE="REAC_NODA")
     expected = AREA * EXPANSION * np.array([1.75e11 * 50, 1e11 * 200])
     assert result.to_pandas("REAC_NODA", nodes="A").DX.to_numpy() == pytest.approx(expected)
@@ -207,3 +203,66 @@ def test_the_bundled_pipe_against_the_unit_load_method():
         expected = anchor_reactions(points, rigidities, strain, weights, {first: 2e5, second: 2e5})
         found = at(deck["cases"], "VESSEL", "REAC_NODA", record)["DX":"DRZ"].to_numpy(float)
         assert found == pytest.approx(expected, abs=5e-3 * abs(expected).max())
+
+
+def heating(mesh):
+    records = [_F(CHAM_GD=temperatures(mesh, 100.0 * t), INST=t) for t in (0.0, 2.0)]
+    return {"EVOL": CREA_RESU(OPERATION="AFFE", TYPE_RESU="EVOL_THER", NOM_CHAM="TEMP", AFFE=records)}
+
+
+def test_load_cases_keep_their_heat():
+    line = pipe(STRAIGHT, clamped("A", "B"), heat=heating)
+    cases = MACRO_ELAS_MULT(
+        **line.data, CHAR_MECA_GLOBAL=line.held, CAS_CHARGE=_F(NOM_CAS="HOT", CHAR_MECA=line.held)
+    )
+    copy = _F(NOM_CAS="COPY", CHAM_GD=cases.getField("DEPL", 1))
+    cases = CREA_RESU(reuse=cases, OPERATION="AFFE", TYPE_RESU="MULT_ELAS", NOM_CHAM="DEPL", AFFE=copy)
+    found = CALC_CHAMP(RESULTAT=cases, **line.data, FORCE="REAC_NODA").to_pandas("REAC_NODA", nodes="A")
+    assert found.DX.tolist() == pytest.approx([YOUNG * AREA * 100 * EXPANSION] * 2)
+
+
+def test_a_case_s_vector_keeps_its_instant():
+    line, ramp = pipe(STRAIGHT, clamped("A")), DEFI_FONCTION(NOM_PARA="INST", VALE=(0, 0, 1, 100))
+    load = AFFE_CHAR_MECA_F(MODELE=line.model, FORCE_POUTRE=_F(TOUT="OUI", FY=ramp))
+    elements = CALC_VECT_ELEM(OPTION="CHAR_MECA", CHARGE=load, **line.data, INST=1.0)
+    case = _F(NOM_CAS="FULL", VECT_ASSE=ASSE_VECTEUR(VECT_ELEM=elements, NUME_DDL=line.numbering))
+    assert (
+        pytest.approx(-200)
+        == reactions(MACRO_ELAS_MULT(**line.data, CHAR_MECA_GLOBAL=line.held, CAS_CHARGE=case), "A").DY
+    )
+
+
+def test_a_pseudo_mode_s_reaction_is_the_whole_inertia_whatever_its_norm():
+    line = pipe(STRAIGHT, clamped("A"), divisions=2)
+    matrices = {"MATR_RIGI": line.matrix("RIGI_MECA"), "MATR_MASS": line.matrix("MASS_MECA")}
+    parts = [_F(MODE=MODE_STATIQUE(**matrices, PSEUDO_MODE=_F(AXE=axis)), TOUT_ORDRE="OUI") for axis in "YZ"]
+    joined = EXTR_MODE(FILTRE_MODE=parts)
+    assert pytest.approx(-2 * DENSITY * AREA) == reactions(joined, "A", 1).DZ
+    assert pytest.approx(0, abs=1e-5) == reactions(NORM_MODE(MODE=joined, NORME="TRAN"), "B").DY
+
+
+def test_an_elbow_takes_the_curvature_that_is_given():
+    line = pipe(STRAIGHT, clamped("A"), "POU_D_T", elbow=_F(GROUP_MA="PIPE", COEF_FLEX=5.0))
+    assert pytest.approx(2e-3) == at(line.solve(line.load(PRE_EPSI=_F(TOUT="OUI", KZ=1e-3))), "B").DRZ
+
+
+def test_nothing_derives_from_a_turned_motion():
+    line = pipe(STRAIGHT, clamped("A"))
+    turned = MODI_REPERE(
+        RESULTAT=line.solve(line.load(FORCE_NODALE=_F(GROUP_NO="B", FY=1.0))),
+        MODI_CHAM=_F(NOM_CHAM="DEPL", NOM_CMP=("DX", "DY", "DZ", "DRX", "DRY", "DRZ"), TYPE_CHAM="VECT_3D"),
+        AFFE=_F(ANGL_NAUT=(90, 0, 0), TOUT="OUI"),
+    )
+    assert pytest.approx(2**3 / (3 * YOUNG * INERTIA)) == at(turned, "B").DX
+    with pytest.raises(InputError, match="MODI_REPERE has turned"):
+        reactions(turned, "A")
+
+
+def test_a_complex_displacement_is_refused_in_statics():
+    line = pipe(STRAIGHT, clamped("A"))
+    moved = AFFE_CHAR_MECA_C(MODELE=line.model, DDL_IMPO=_F(GROUP_NO="B", DY=1j))
+    vector = ASSE_VECTEUR(VECT_ELEM=CALC_VECT_ELEM(OPTION="CHAR_MECA", CHARGE=moved), NUME_DDL=line.numbering)
+    with pytest.raises(InputError, match="must be real"):
+        MACRO_ELAS_MULT(
+            **line.data, CHAR_MECA_GLOBAL=(line.held, moved), CAS_CHARGE=_F(NOM_CAS="A", VECT_ASSE=vector)
+        )
