@@ -244,3 +244,24 @@ def test_a_file_cut_in_its_last_number_is_refused():
     Path("cut.mas").write_text((PLATE / "plate.mas").read_text().rstrip()[:-4])
     with pytest.raises(InputError, match="cut short"):
         external_matrices(PLATE / "plate.sti", "cut.mas")
+
+
+def test_a_link_on_a_node_that_lacks_a_translation_gets_a_warning():
+    stiffness, mass = external_matrices(
+        np.diag([1.0, 2, 3]), np.eye(3), [("A", "DY"), ("B", "DY"), ("B", "DZ")]
+    )
+    modes = lowest(stiffness, mass, 3)
+    on = {"BASE": modes, "NUME_DDL_GENE": NUME_DDL_GENE(BASE=modes)}
+    ring = _F(
+        OBSTACLE=DEFI_OBSTACLE(TYPE="CERCLE"), NORM_OBST=(1, 0, 0), ORIG_OBST=(0, 0, 0), JEU=0.1, RIGI_NOR=1.0
+    )
+    with pytest.warns(AsterliteWarning, match="Node A has no DZ"):
+        DYNA_VIBRA(
+            TYPE_CALCUL="TRAN",
+            BASE_CALCUL="GENE",
+            MATR_RIGI=PROJ_MATR_BASE(**on, MATR_ASSE=stiffness),
+            MATR_MASS=PROJ_MATR_BASE(**on, MATR_ASSE=mass),
+            SCHEMA_TEMPS=_F(SCHEMA="DIFF_CENTRE"),
+            INCREMENT=_F(INST_FIN=0.1, PAS=0.01),
+            COMPORTEMENT=_F(RELATION="DIS_CHOC", NOEUD_1="A", **ring),
+        )
