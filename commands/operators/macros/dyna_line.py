@@ -103,12 +103,12 @@ def _damping(keywords: Keywords, numbering: Numbering) -> dict[str, AssembledMat
 
 
 def _warn_of_loads_among_supports(keywords: Keywords) -> None:
-    moved = [load for load in keywords.CHARGE if load.may_move.any()]
-    if set(moved) - {each.CHARGE for each in keywords.EXCIT}:
+    idle = set(keywords.CHARGE) - {each.CHARGE for each in keywords.EXCIT}
+    if any(load.may_move.any() for load in idle):
         warn(
             "The displacements that CHARGE imposes are taken as zero. To apply them, give them to EXCIT too."
         )
-    if any(load.is_spread or len(load.forces) for load in keywords.CHARGE):
+    if any(load.is_spread or len(load.forces) for load in idle):
         warn(
             "The forces in CHARGE are left out: it gives the supports alone. code_aster adds them to each "
             "load of EXCIT, times that load's factor. To apply them, give them an EXCIT of their own."
