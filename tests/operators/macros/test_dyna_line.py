@@ -107,6 +107,7 @@ def test_a_support_that_moves_slowly(base, field):
 def test_what_is_left_out_gets_a_warning():
     line = pipe(BEAM, clamped("A"), steel=DEFI_MATERIAU(ELAS=_F(E=YOUNG, NU=0.3, RHO=DENSITY, AMOR_BETA=1.0)))
     push = line.load(FORCE_NODALE=_F(GROUP_NO="B", FY=1.0))
+    idle = line.load(FORCE_NODALE=_F(GROUP_NO="B", FY=5.0))
     study = {
         "TYPE_CALCUL": "HARM",
         "BASE_CALCUL": "PHYS",
@@ -114,7 +115,7 @@ def test_what_is_left_out_gets_a_warning():
         "EXCIT": _F(CHARGE=push, COEF_MULT=1.0),
     }
     with pytest.warns(AsterliteWarning) as caught:
-        result = DYNA_LINE(**line.data, CHARGE=(line.held, push), **study)
+        result = DYNA_LINE(**line.data, CHARGE=(line.held, idle), **study)
     assert [
         "Rayleigh damping are left out" in str(caught[0].message),
         "forces in CHARGE" in str(caught[1].message),
