@@ -16,14 +16,13 @@ from asterlite.arrays import Floats, Integers
 from asterlite.errors import SolverError
 from asterlite.modal.general import Roots
 from asterlite.modal.pencil import Pencil, numbered
+from asterlite.modal.real import widened
 from asterlite.modal.repeated import clusters, separate
 from asterlite.structure.factorization import Factorization
 
 DENSE_UP_TO, LARGEST_DENSE = 300, 6000  # unknowns
-INFINITE = (
-    1e-10  # a 1/μ this small, beside the largest, is the rounding of a motion that the load leaves alone
-)
-ON_THE_EDGE = 1e-9
+# A 1/μ this small, beside the largest, is the rounding of a motion that the load leaves alone.
+INFINITE = 1e-10
 TWINS = 1e-9
 APART = 1e-6  # a Sturm count keeps this far from an eigenvalue, relatively
 SEARCHES = 20  # for copies of a repeated eigenvalue, which Lanczos can miss
@@ -80,7 +79,7 @@ def nearest_modes(problem: Buckling, target: float, count: int) -> Roots:
 
 def modes_between(problem: Buckling, low: float, high: float, most: int | None = None) -> Roots:
     """With `most`, those of the highest μ, which are the lowest factors."""
-    low, high = low - ON_THE_EDGE * abs(low), high + ON_THE_EDGE * abs(high)
+    low, high = widened(low, high)
     modes = _lowest(problem, _count_within(problem, max(-low, high)))
     inside = np.flatnonzero((low <= modes.eigenvalues) & (modes.eigenvalues <= high))
     return modes.take(inside[-(most or 0) :])

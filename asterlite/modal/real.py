@@ -9,7 +9,7 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import ArpackError
 
-from asterlite.arrays import EPSILON, Booleans, Floats, Integers
+from asterlite.arrays import Booleans, Floats, Integers
 from asterlite.errors import SolverError, warn
 from asterlite.modal.dense import dense_modes, is_affordable
 from asterlite.modal.lanczos import MiscountError, lanczos_modes
@@ -67,7 +67,7 @@ def highest_modes(pencil: Pencil, count: int) -> RealModes:
 
 def modes_between(pencil: Pencil, low: float, high: float, most: int | None = None) -> RealModes:
     """The modes with low ≤ λ ≤ high, or the first `most` of them."""
-    low, high = _widened(low, high)
+    low, high = widened(low, high)
     if _is_small(pencil, 0):
         modes = _whole_spectrum(pencil)
     else:
@@ -87,7 +87,7 @@ def count_between(pencil: Pencil, edges: Floats) -> Integers:
     """The number of modes in each band between increasing `edges`. One on an inner edge counts below it."""
     ends = edges + ON_THE_EDGE * abs(edges)
     # A band from zero holds the rigid-body modes, which rounding scatters on both sides.
-    ends[0] = _widened(edges[0], edges[1])[0] or -1e-6 * edges[1]
+    ends[0] = widened(edges[0], edges[1])[0] or -1e-6 * edges[1]
     if _is_small(pencil, 0):
         return np.diff(np.searchsorted(_whole_spectrum(pencil).eigenvalues, ends, side="right"))
     return np.diff(_count_up_to(pencil, ends))
@@ -115,7 +115,7 @@ def _count_up_to(pencil: Pencil, ends: Floats) -> list[int]:
     ]
 
 
-def _widened(low: float, high: float) -> tuple[float, float]:
+def widened(low: float, high: float) -> tuple[float, float]:
     return low - ON_THE_EDGE * abs(low), high + ON_THE_EDGE * abs(high)
 
 
@@ -175,9 +175,9 @@ def tidied(pencil: Pencil, values: Floats, shapes: Floats, first_rank: int) -> R
 
 def checked(pencil: Pencil, modes: RealModes) -> RealModes:
     """The same modes, after a warning if rounding blurs them."""
-    remedy = THICKER if pencil.rounding.stiffness > EPSILON else SOFTER
+    remedy = THICKER if pencil.rounding.has_few_digits else SOFTER
     warn_of_rounding(pencil.uncertainty(modes.shapes), modes.eigenvalues, remedy)
-    if pencil.rounding.stiffness > EPSILON and len(modes) and not modes.eigenvalues.any():
+    if pencil.rounding.has_few_digits and len(modes) and not modes.eigenvalues.any():
         warn(f"All these modes pass for rigid-body modes. Is the structure supported? {THICKER}")
     masses = column_products(modes.shapes, pencil.mass @ modes.shapes)
     if (blurred := abs(masses - 1) + rounding_of_form(pencil.mass, modes.shapes) > DOUBTFUL).any():

@@ -27,10 +27,10 @@ _SCRIPTS = "unpack.js", "plots.js", "curve.js", "motion.js", "structure.js", "ma
 def write_page(path: Path, contents: Contents) -> None:
     known = np.flatnonzero([row is not None for row in contents.rows])
     count = min(len(known), MOST_MOTIONS)
-    empty = len(_page(contents, known[:0]))
     while len(page := _page(contents, _spread(known, count, contents.curve))) > MOST_BYTES:
         if count <= FEWEST_MOTIONS:
             break
+        empty = len(_page(contents, known[:0]))
         count = max(int(0.95 * count * (MOST_BYTES - empty) / (len(page) - empty)), FEWEST_MOTIONS)
     with replacing(path) as draft:
         draft.write_bytes(page)

@@ -55,12 +55,7 @@ def missing_part(
     return whole - (gains * sum(each.cut_off * each.factors for each in shakings)) @ shapes
 
 
-def support_motion(system: System, dofs: Integers) -> Floats:
-    """A unit displacement of these blocked dofs, and of those that links make follow them."""
-    return np.sum([system.constraints.support_motion(dof) for dof in dofs], axis=0)
-
-
 def support_factors(system: System, dofs: Integers, shapes: Floats, omega: Floats, masses: Floats) -> Floats:
     """Γᵢ for the motion of some supports alone: mode i's reaction there, over −mᵢωᵢ²."""
-    motion = support_motion(system, dofs)
+    motion = np.sum([system.constraints.support_motion(dof) for dof in dofs], axis=0)
     return (shapes @ (system.mass @ motion) - shapes @ (system.stiffness @ motion) / omega**2) / masses

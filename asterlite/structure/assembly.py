@@ -60,10 +60,6 @@ class Structure:
         np.add.at(total, np.concatenate([dofs.ravel() for dofs in self.element_dofs]), values)
         return total
 
-    @property
-    def is_heated(self) -> bool:
-        return any(batch.thermal_motion().any() for batch in self.batches)
-
     def thermal_loads(self) -> list[Floats]:
         """The nodal loads (elements, d) that would expand each element as its temperature does."""
         motions = ((batch, batch.thermal_motion()) for batch in self.batches)

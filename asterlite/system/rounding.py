@@ -18,5 +18,9 @@ class Rounding:
     null_mass: float = 1e-13  # a pivot of M, scaled to a unit diagonal, that stands for no mass
     singular: float = SINGULAR_BELOW  # an eigenvalue of a sum of K and M, likewise, that stands for zero
 
+    @property
+    def has_few_digits(self) -> bool:
+        return bool(self.stiffness > EPSILON)
+
 
 IN_MEMORY = Rounding()

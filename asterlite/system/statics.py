@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from asterlite.arrays import EPSILON, Floats, Integers, Numbers
+from asterlite.arrays import Floats, Integers, Numbers
 from asterlite.errors import warn
 from asterlite.system.excitation import Excitation
 from asterlite.system.rounding import THICKER
@@ -33,10 +33,7 @@ class Flexibility:
         self.factors = system.constraints.factorize(
             system.stiffness, system.describe, singular_below=rounding.singular
         )
-        if (
-            rounding.stiffness > EPSILON
-            and (error := rounding.stiffness / self.factors.smallest) > FEW_DIGITS
-        ):
+        if rounding.has_few_digits and (error := rounding.stiffness / self.factors.smallest) > FEW_DIGITS:
             warn(f"Static displacements may be wrong by {error:.0%}. {THICKER}")
 
     def under_forces(self, forces: Numbers) -> Numbers:

@@ -93,6 +93,10 @@ class Load(Concept):
     def is_spread(self) -> bool:
         return bool(self.beam_load or self.gravity or self.rotation or self.pre_strains)
 
+    @property
+    def has_forces(self) -> bool:
+        return self.is_spread or len(self.forces) > 0
+
     def force(
         self, materials: MaterialField | None, properties: ElementProperties | None, time: float = 0.0
     ) -> Floats:

@@ -118,4 +118,5 @@ def rounding_after(written: sparse.csr_array, changed: sparse.csr_array, is_moti
     """
     before, after = abs(written).sum(axis=1), (abs(changed) @ is_motion)[is_motion]
     cancellation = before.sum() / (np.median(after) * len(after) or np.inf)
-    return ROUNDING * max(cancellation / 4, 1.0)  # the errors have both signs: a twentieth of them is left
+    # The errors have both signs. A quarter of their sum gives about the error seen on plates.
+    return ROUNDING * max(cancellation / 4, 1.0)

@@ -58,9 +58,10 @@ class _Line(NamedTuple):
         return kind(f"{self.path}:{self.number}: {fault}")
 
     def integers(self) -> list[int]:
-        if not all(each.isdecimal() and len(each) < 11 for each in self.fields):
+        fields = self.fields
+        if not all(each.isdecimal() and len(each) < 11 for each in fields):
             raise self.error(f"expected whole numbers, got {self.text[:80]!r}.")
-        return list(map(int, self.fields))
+        return list(map(int, fields))
 
 
 @dataclass

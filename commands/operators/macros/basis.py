@@ -51,11 +51,7 @@ def build_basis(
     return replace(own, origin=modes.origin), True, f"{text}, turned into {len(own)} modes"
 
 
-def _modes(
-    stiffness: Matrix,
-    mass: Matrix,
-    band: tuple[float, float] | None,
-) -> Modes:
+def _modes(stiffness: Matrix, mass: Matrix, band: tuple[float, float] | None) -> Modes:
     search = {"OPTION": "BANDE", "CALC_FREQ": {"FREQ": band}} if band else {"OPTION": "TOUT"}
     modes: Modes = CALC_MODES(MATR_RIGI=stiffness, MATR_MASS=mass, **search)
     return modes

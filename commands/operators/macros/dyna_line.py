@@ -7,6 +7,7 @@ import numpy as np
 
 from asterlite.elements.components import COMPONENTS
 from asterlite.errors import InputError, warn
+from asterlite.mesh.geometry import in_space
 from asterlite.signals.fourier import cut_off_frequency
 from asterlite.structure.dofs import DofMap
 
@@ -108,7 +109,7 @@ def _warn_of_loads_among_supports(keywords: Keywords) -> None:
         warn(
             "The displacements that CHARGE imposes are taken as zero. To apply them, give them to EXCIT too."
         )
-    if any(load.is_spread or len(load.forces) for load in idle):
+    if any(load.has_forces for load in idle):
         warn(
             "The forces in CHARGE are left out: it gives the supports alone. code_aster adds them to each "
             "load of EXCIT, times that load's factor. To apply them, give them an EXCIT of their own."
@@ -120,7 +121,7 @@ def _with_loads(keywords: Keywords, result: Result) -> Result:
     loads = [applied_load(each) for each in keywords.EXCIT if each.CHARGE]
     for each in keywords.EXCIT:
         if each.TYPE_APPUI and not each.given(*_NODES) and not any(each.DIRECTION[3:]):
-            against = -np.pad(unit_direction(each), (0, 3))[:3]
+            against = -in_space(unit_direction(each)[:3])
             weight = AFFE_CHAR_MECA(MODELE=keywords.MODELE, PESANTEUR={"GRAVITE": 1.0, "DIRECTION": against})
             loads.append(AppliedLoad(load=weight, **vars(multiplier_of(each))))
     return replace(result, origin=replace(result.origin, excitations=tuple(loads)))
@@ -191,9 +192,10 @@ def _cut_off(keywords: Keywords) -> float:
 
 
 def _in_time(keywords: Keywords) -> dict[str, Any]:
-    scheme, step = keywords.SCHEMA_TEMPS, keywords.INCREMENT.PAS
-    why = "" if step else f", a fifth of the period at {_cut_off(keywords):.4g} Hz"
-    step = step or 1 / (STEPS_IN_A_PERIOD * _cut_off(keywords))
+    scheme, step, why = keywords.SCHEMA_TEMPS, keywords.INCREMENT.PAS, ""
+    if step is None:
+        cut_off = _cut_off(keywords)
+        step, why = 1 / (STEPS_IN_A_PERIOD * cut_off), f", a fifth of the period at {cut_off:.4g} Hz"
     _say(f"{scheme.SCHEMA}, with PAS={step:.4g}{why}")
     return {
         "SCHEMA_TEMPS": scheme.written() | {"SCHEMA": scheme.SCHEMA},

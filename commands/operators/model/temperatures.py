@@ -65,11 +65,9 @@ def read_temperatures(
 
 
 def _expands(material: Material) -> bool:
-    return (
-        "expansion" in material.varying.functions
-        if material.varying
-        else material.elastic.expansion >= -np.inf
-    )
+    if material.varying:
+        return "expansion" in material.varying.functions
+    return not np.isnan(material.elastic.expansion)
 
 
 def _temperature(occurrence: Keywords, mesh: MeshConcept) -> Temperature:

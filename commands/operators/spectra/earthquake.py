@@ -38,8 +38,7 @@ class Displacement:
     axis: int
     dofs: Integers
     value: float
-    static_modes: Modes
-    keywords: Keywords
+    keywords: Keywords  # the occurrence that gives it, with its MODE_STAT
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,9 +118,7 @@ def _blocked(keywords: Keywords, nodes: Integers, axis: int, stiffness: Assemble
 def _displacements(keywords: Keywords, nodes: Integers, stiffness: AssembledMatrix) -> Iterator[Displacement]:
     for axis, component in enumerate(TRANSLATIONS):
         if (value := keywords[component]) is not None:
-            yield Displacement(
-                axis, _blocked(keywords, nodes, axis, stiffness), value, keywords.MODE_STAT, keywords
-            )
+            yield Displacement(axis, _blocked(keywords, nodes, axis, stiffness), value, keywords)
 
 
 def _reference(occurrences: Sequence[Keywords], stiffness: AssembledMatrix) -> tuple[int, Keywords] | None:
@@ -160,7 +157,7 @@ def _by_support(
             value -= _at(reference[0], support.axis, given, stiffness)
         if value:
             keywords = own[-1].keywords if own or not reference else reference[1]
-            found[support] = Displacement(support.axis, support.dofs, value, keywords.MODE_STAT, keywords)
+            found[support] = Displacement(support.axis, support.dofs, value, keywords)
     return found
 
 

@@ -65,7 +65,7 @@ class FieldResponse:
             if each.value and self.name not in KINEMATIC:
                 with each.keywords.about():
                     row += each.value * self._static(
-                        each.static_modes, "MODE_STAT", "DEPL_IMPO", self._labels(each.dofs)
+                        each.keywords.MODE_STAT, "MODE_STAT", "DEPL_IMPO", self._labels(each.dofs)
                     )
         return combined(terms, rule)
 

@@ -134,7 +134,7 @@ def _loads(case: Keywords, common: tuple[Load, ...], stiffness: AssembledMatrix)
     if case.VECT_ASSE:
         return list(getattr(case.VECT_ASSE, "loads", ()))
     loads = list(dict.fromkeys(common + case.CHAR_MECA))
-    if any(load in common and (load.is_spread or len(load.forces)) for load in case.CHAR_MECA):
+    if any(load in common and load.has_forces for load in case.CHAR_MECA):
         warn(f"The case {case.NOM_CAS} repeats a load of CHAR_MECA_GLOBAL, which acts once.")
     with case.about("CHAR_MECA"):
         check_model(loads, stiffness.model)
