@@ -47,6 +47,14 @@ class SolverError(AsterliteError):
     exit_code = 3
 
 
+class IncompleteError(SolverError):
+    """A run that failed on the way. `partial` is the result of its steps so far."""
+
+    def __init__(self, message: str, partial: object) -> None:
+        super().__init__(message)
+        self.partial = partial
+
+
 class UnsupportedError(AsterliteError):
     """Valid code_aster that asterlite does not do."""
 

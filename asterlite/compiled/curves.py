@@ -31,6 +31,11 @@ class ScalarFunction:
     def constant(cls, value: float) -> "ScalarFunction":
         return cls(np.zeros(1), np.array([float(value)]), (0.0, 0.0))
 
+    def at(self, arguments: Floats) -> Floats:
+        """Outside a loop."""
+        table = self.packed()
+        return np.array([evaluate(table, 0, self.function, x) for x in arguments.tolist()])
+
     def packed(self) -> Floats:
         return np.concatenate([(len(self.x), 0, *self.slopes), self.x, self.y])
 

@@ -20,7 +20,7 @@ KERNELS: list[Callable[..., Any]] = []
 
 # Names the cached machine code: numba alone would notice a change to the outermost function's file only.
 # It is taken on import, so that it describes the code that is running and not a later edit.
-PACKAGES_WITH_KERNELS = ("compiled", "links", "transient")
+PACKAGES_WITH_KERNELS = ("compiled", "links", "transient", "incremental")
 _SOURCES = (
     path for name in PACKAGES_WITH_KERNELS for path in (Path(__file__).parents[1] / name).rglob("*.py")
 )

@@ -14,7 +14,7 @@ from asterlite.arrays import Floats, Integers
 from asterlite.compiled.curves import ScalarFunction, joined
 from asterlite.compiled.kernels import call, copy, kernel
 from asterlite.compiled.runner import Functions, python_functions
-from asterlite.links.law import HOLDS, VX1, X1
+from asterlite.links.law import HOLDS, VX1, X1, Law
 from asterlite.links.link import Link
 
 _PARAMETERS, _FIRST_SLOT, _END_SLOT = range(3)  # the columns of `starts`
@@ -36,13 +36,18 @@ def state_size(links: Sequence[Link]) -> int:
 
 def link_set(links: Sequence[Link]) -> LinkSet:
     """The links at rest, with no past."""
-    parameters, starts = joined([link.law.parameters(link.attachment.rest) for link in links])
-    slots = np.cumsum([0, *(len(link.law.slots) for link in links)])
+    return law_set([link.law for link in links], np.array([link.attachment.rest for link in links]))
+
+
+def law_set(laws: Sequence[Law], rests: Floats) -> LinkSet:
+    """The same, from each link's law and its six positions at rest."""
+    parameters, starts = joined([law.parameters(rest) for law, rest in zip(laws, rests, strict=True)])
+    slots = np.cumsum([0, *(len(law.slots) for law in laws)])
     return LinkSet(
         parameters,
         np.column_stack([starts[:-1], slots[:-1], slots[1:]]).astype(np.uint32, order="C"),
-        np.array([np.pad(link.attachment.rest, (0, 6)) for link in links]).ravel(),
-        np.zeros(3 * len(links)),
+        np.pad(rests.reshape(-1, 6), ((0, 0), (0, 6))).ravel(),
+        np.zeros(3 * len(laws)),
         np.zeros(slots[-1]),
         np.zeros(slots[-1]),
         np.zeros(1),
@@ -91,19 +96,21 @@ def restore(links: LinkSet, k: int, states: Floats) -> None:
 
 @kernel
 def tangent(
-    functions: Functions, links: LinkSet, k: int, dt: float, rate: float, nudge: float, out: Floats
+    functions: Functions, links: LinkSet, k: int, dt: float, rate: float, nudges: Floats, out: Floats
 ) -> None:
     """Set `out` (3, 3) to the stiffness of link k over a step dt: −∂force/∂(its first node's position).
 
     The velocity changes by `rate` times the position: γ/(β dt) in Newmark's scheme, 1/dt in statics. The
-    derivative is a central difference over ±`nudge`, a length well below the motion, of the law itself, from
-    its committed state. So it is consistent with whatever the law computes, be it a return mapping, substeps
-    or a user's function. The link is left as after `rewind` and `respond`.
+    derivative is a central difference of the law itself, from its committed state. So it is consistent with
+    whatever the law computes, be it a return mapping, substeps or a user's function. `nudges` (3,) are its
+    half-widths, well below the motion; 0 leaves an axis out. It leaves the link as `rewind` and `respond` do.
     """
     motion, force, failed = links.motion[12 * k :], links.forces[3 * k :], links.failed[0]
     for j in range(3):
-        position, velocity = motion[X1 + j], motion[VX1 + j]
+        position, velocity, nudge = motion[X1 + j], motion[VX1 + j], nudges[j]
         out[0, j] = out[1, j] = out[2, j] = 0.0
+        if nudge == 0:
+            continue
         for sign in (-1.0, 1.0):
             motion[X1 + j], motion[VX1 + j] = position + sign * nudge, velocity + sign * nudge * rate
             restore(links, k, links.committed)

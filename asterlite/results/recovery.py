@@ -18,7 +18,7 @@ from asterlite.errors import InputError
 from asterlite.results.element_fields import Part, join_parts
 from asterlite.results.series import Series, total
 from asterlite.structure.assembly import Structure
-from asterlite.structure.dofs import PointMap
+from asterlite.structure.dofs import ABSENT, PointMap
 
 
 class NoElementError(InputError):
@@ -28,6 +28,44 @@ class NoElementError(InputError):
 def elastic_forces(structure: Structure, displacement: Series) -> Series:
     """Each element's K u, on `structure.element_ends`."""
     return _products(structure, (batch.stiffness() for batch in structure.batches), displacement)
+
+
+def end_forces_of(structure: Structure, sections: Series, displacement: Series) -> Series:
+    """The forces on `structure.element_ends` that give these section forces, at points of the cells.
+
+    A cell's first and last points lie at its nodes. An element that the field lacks has its K u.
+    """
+    layout = sections.layout
+    assert isinstance(layout, PointMap)
+    vectors, parts, is_missing = sections.vectors, [], []
+    for batch in structure.batches:
+        count, local = (
+            batch.nodes.shape[1],
+            np.zeros((len(vectors), *batch.nodes.shape, len(batch.components))),
+        )
+        first, after = (np.searchsorted(layout.cells, batch.cells, side) for side in ("left", "right"))
+        held = first < after
+        points = np.column_stack([first, after - 1])[held, :count]
+        for name, component in batch.section_forces().items():
+            if name in layout.components:
+                positions = layout.index[points, layout.column(name)]
+                local[:, held, :, batch.components.index(component)] = np.moveaxis(
+                    np.where(positions != ABSENT, vectors[:, positions], 0.0), 0, 1
+                )
+        local[:, :, :-1] *= -1
+        ends = _applied(batch.rotation().swapaxes(1, 2), local.reshape(len(vectors), len(held), -1))
+        parts.append(ends.reshape(len(vectors), -1))
+        is_missing.append(np.repeat(~held, batch.size))
+    forces = sections.with_vectors(structure.element_ends, np.hstack(parts))
+    if not (missing := np.concatenate(is_missing)).any():
+        return forces
+    elastic = elastic_forces(structure, displacement)
+    return total([forces, elastic.with_vectors(elastic.layout, missing * elastic.vectors)])
+
+
+def assembled(structure: Structure, end_forces: Series) -> Series:
+    """Forces on `structure.element_ends`, summed on the dofs."""
+    return end_forces.with_vectors(structure.dofs, end_forces.vectors @ structure.gather)
 
 
 def inertia_forces(structure: Structure, acceleration: Series, lumped: bool) -> Series:

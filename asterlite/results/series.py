@@ -117,4 +117,9 @@ def interpolate_records(abscissae: Numbers, values: Numbers, wanted: Numbers) ->
 
 def end_to_end(parts: Sequence[Series]) -> Series:
     """The records of each of several fields on one layout, in turn."""
-    return parts[0] if len(parts) == 1 else Series(parts[0].layout, np.vstack([part.at() for part in parts]))
+    if len(parts) == 1:
+        return parts[0]
+    held = np.concatenate([part.held for part in parts])
+    return Series(
+        parts[0].layout, np.vstack([part.at() for part in parts]), None, None if held.all() else held
+    )

@@ -39,6 +39,12 @@ class Structure:
         return PointMap(number(np.vstack(present)), components, np.concatenate(cells), np.concatenate(nodes))
 
     @cached_property
+    def gather(self) -> sparse.csr_array:
+        """(element ends, dofs): the motion of the ends. Its transpose assembles their forces."""
+        dofs = np.concatenate([each.ravel() for each in self.element_dofs])
+        return sparse.eye_array(self.dofs.size, format="csr")[dofs]
+
+    @cached_property
     def force_names(self) -> tuple[str, ...]:
         """The components of the section forces."""
         return after_usual(SECTION_FORCES, (batch.section_forces() for batch in self.batches))

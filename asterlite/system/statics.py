@@ -1,10 +1,13 @@
 """Linear statics: the response to loads, the static shapes that complete a basis, and what a basis misses."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 
 from asterlite.arrays import Floats, Integers, Numbers
 from asterlite.errors import warn
+from asterlite.structure.factorization import Factorization
 from asterlite.system.excitation import Excitation
 from asterlite.system.rounding import THICKER
 from asterlite.system.system import System
@@ -22,6 +25,15 @@ def static_response(excitation: Excitation, instants: Floats, more: Floats | Non
     system, factors = excitation.system, excitation.factors(instants)
     forces = excitation.forces @ factors + (0.0 if more is None else more.T)
     return np.ascontiguousarray(Flexibility(system).under_loads(forces, excitation.imposed @ factors).T)
+
+
+def warn_if_nearly_singular(stiffness: Factorization, describe: Callable[[int], str]) -> None:
+    if stiffness.smallest < ILL_CONDITIONED:
+        warn(
+            f"The stiffness matrix is nearly singular around {describe(stiffness.weakest)}: "
+            f"displacements may be wrong by {1e-16 / stiffness.smallest:.1%}. "
+            "Look for very short beams, or very stiff springs beside soft ones."
+        )
 
 
 class Flexibility:
@@ -44,13 +56,7 @@ class Flexibility:
         """With the supports moved: `imposed` is the right side of the constraints."""
         system = self._system
         offset = system.constraints.offset(imposed, system.describe)
-        if (smallest := self.factors.smallest) < ILL_CONDITIONED:
-            weakest = system.describe_unknown(self.factors.weakest)
-            warn(
-                f"The stiffness matrix is nearly singular around {weakest}: "
-                f"displacements may be wrong by {1e-16 / smallest:.1%}. "
-                "Look for very short beams, or very stiff springs beside soft ones."
-            )
+        warn_if_nearly_singular(self.factors, system.describe_unknown)
         return offset + self.under_forces(forces - system.stiffness @ offset)
 
     def under_unit_forces(self, dofs: Integers) -> Floats:

@@ -101,21 +101,20 @@ class FunctionField(Field):
 
     noun = "a field of functions"
 
-    layout: DofMap
-
-    def evaluated(self, **known: Any) -> NodalField:
-        """For X, Y, Z and other parameters, each with one value or with one for every node."""
+    def evaluated(self, **known: Any) -> Field:
+        """For other parameters, each with one value or with one for every place; and at nodes, X, Y and Z."""
         self.mesh.mesh.check_placed("a function of X, Y and Z")
-        coordinates = self.mesh.mesh.coordinates
-        known = dict(zip("XYZ", coordinates.T, strict=True)) | known
+        nodes = slice(None) if isinstance(self.layout, DofMap) else self.layout.nodes
+        if nodes is not None:
+            known = dict(zip("XYZ", self.mesh.mesh.coordinates[nodes].T, strict=True)) | known
         values = np.empty(self.layout.size)
         identities = np.array([id(function) for function in self.values])
         for identity in np.unique(identities):
             positions = np.flatnonzero(identities == identity)
-            nodes = self.layout.place_of[positions]
-            there = {name: value[nodes] if np.ndim(value) else value for name, value in known.items()}
+            places = self.layout.place_of[positions]
+            there = {name: value[places] if np.ndim(value) else value for name, value in known.items()}
             values[positions] = self.values[positions[0]].at(**there)
-        return NodalField(self.mesh, self.layout, values)
+        return make_field(self.mesh, self.layout, values)
 
 
 def make_field(mesh: MeshConcept, layout: DofMap | PointMap, values: Numbers) -> Field:

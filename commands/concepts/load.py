@@ -1,7 +1,7 @@
 """Loads: supports, links and forces, whose values may be functions of position and time."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -190,6 +190,11 @@ class AppliedLoad(Multiplier):
     load: Load
     cases: tuple[str, ...] | None = None  # the only load cases in which it acts
     instant: float = 0.0  # at which those cases take it
+
+    def only_at(self, instants: Floats) -> "AppliedLoad":
+        return replace(
+            self, instants=instants if self.instants is None else np.intersect1d(self.instants, instants)
+        )
 
 
 def check_model(loads: Sequence[Load], model: Model | None) -> None:

@@ -1,11 +1,11 @@
 """A material, and the materials of a mesh's cells."""
 
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 
-from asterlite.arrays import Integers
+from asterlite.arrays import Floats, Integers
 from asterlite.elements.materials import Elastic, gather
 from asterlite.errors import listing
 from asterlite.stored import stored
@@ -13,6 +13,9 @@ from asterlite.stored import stored
 from .concept import Concept
 from .mesh import MeshConcept
 from .temperature import CONSTANTS, Temperature, VaryingElastic
+
+# By their keyword in DEFI_MATERIAU: the values that a nonlinear law reads, or what is wrong with them.
+Laws = dict[str, dict[str, Any] | str]
 
 
 @stored("material")
@@ -22,12 +25,15 @@ class Material(Concept):
 
     elastic: Elastic
     varying: VaryingElastic | None = None  # in place of those constants
+    laws: Laws = field(default_factory=dict)
 
     def summary(self) -> str:
         if self.varying:
             return f"{listing(CONSTANTS[name] for name in self.varying.functions)} as functions"
         given = {"E": self.elastic.young, "NU": self.elastic.poisson, "RHO": self.elastic.density}
-        return ", ".join(f"{name} = {value:g}" for name, value in given.items() if value == value)
+        return ", ".join(
+            [*(f"{name} = {value:g}" for name, value in given.items() if value == value), *self.laws]
+        )
 
 
 @stored("material field")
@@ -41,6 +47,7 @@ class MaterialField(Concept):
     varying: tuple[VaryingElastic | None, ...] = ()  # of each material
     temperatures: tuple[Temperature, ...] = ()  # the last wins
     instant: float = 0.0  # at which those are read
+    laws: tuple[Laws, ...] = ()  # of each material
 
     @property
     def depends_on_time(self) -> bool:
@@ -49,16 +56,30 @@ class MaterialField(Concept):
     def at(self, instant: float) -> Self:
         return replace(self, instant=instant) if self.depends_on_time else self
 
+    def laws_of(self, cell: int) -> Laws:
+        has_any = self.laws and cell < len(self.index) and self.index[cell] >= 0
+        return self.laws[self.index[cell]] if has_any else {}
+
+    def stages(self, instants: Floats) -> Floats:
+        """A row for each instant. Two neighbours whose rows are equal have the same temperatures."""
+        return np.column_stack(
+            [np.zeros(len(instants)), *(each.stages(instants) for each in self.temperatures)]
+        )
+
+    def temperatures_of(self, cells: Integers) -> Floats:
+        """(2, cells): their temperatures, and those at which they have no strain. NaN if they have none."""
+        everywhere = np.full((2, len(self.index)), np.nan)
+        for each in self.temperatures:
+            everywhere[0, each.cells], everywhere[1, each.cells] = each.at(self.instant), each.reference
+        return everywhere[:, cells]
+
     def of_cells(self, cells: Integers) -> Elastic:
         """Their constants, as arrays, at their temperatures."""
         index = self.index[cells]
         constants = gather(self.materials, index)
         if not (self.temperatures or any(self.varying)):
             return constants
-        everywhere = np.full((2, len(self.index)), np.nan)
-        for each in self.temperatures:
-            everywhere[0, each.cells], everywhere[1, each.cells] = each.at(self.instant), each.reference
-        temperatures, references = everywhere[:, cells]
+        temperatures, references = self.temperatures_of(cells)
         for position, varying in enumerate(self.varying):
             if varying and (own := index == position).any():
                 for name in varying.functions:

@@ -28,7 +28,7 @@ _BOUNDS = {"young": (0.0, np.inf), "poisson": (-1 + 1e-12, 0.5), "density": (0.0
 @stored("temperature")
 @dataclass(frozen=True, eq=False)
 class Temperature:
-    """That of some cells, each of which has the mean of its two nodes'."""
+    """That of some cells, each of which has the mean of its nodes'."""
 
     cells: Integers
     values: Floats  # (instants, cells)
@@ -40,17 +40,31 @@ class Temperature:
     def at(self, instant: float) -> Floats:
         if self.instants is None:
             return self.values[0]
-        instant = float(self.clock.at(INST=instant)) if self.clock else instant
+        (before,), (after,), (share,) = self._between(np.array([instant]))
+        return self.values[before] + share * (self.values[after] - self.values[before])
+
+    def stages(self, instants: Floats) -> Floats:
+        """A number for each instant, which changes only as the temperature does."""
+        if self.instants is None:
+            return np.zeros(len(instants))
+        changes = np.append(0, np.cumsum(np.diff(self.values, axis=0).any(axis=1)))
+        before, after, share = self._between(instants)
+        return changes[before] + share * (changes[after] - changes[before])
+
+    def _between(self, instants: Floats) -> tuple[Integers, Integers, Floats]:
+        """The two records to read at each instant of the analysis, and the weight of the second."""
+        assert self.instants is not None
+        instants, count = self.clock.at(INST=instants) if self.clock else instants, len(self.instants)
         try:
-            rank = float(Curve(self.instants, np.arange(len(self.instants), dtype=float), self.rule)(instant))
+            ranks = Curve(self.instants, np.arange(count, dtype=float), self.rule)(instants)
         except OutOfRangeError as error:
+            missed = instants.min() if instants.min() < error.first else instants.max()
             raise InputError(
-                f"the temperature is needed at INST={instant:g}, but it is known from {error.first:g} to "
+                f"the temperature is needed at INST={missed:g}, but it is known from {error.first:g} to "
                 f"{error.last:g}. Give another INST, or PROL_GAUCHE or PROL_DROITE in AFFE_VARC."
             ) from None
-        before = int(np.clip(rank, 0, max(len(self.instants) - 2, 0)))
-        first, second = self.values[[before, min(before + 1, len(self.instants) - 1)]]
-        return first + (rank - before) * (second - first)
+        before = np.clip(ranks, 0, max(count - 2, 0)).astype(int)
+        return before, np.minimum(before + 1, count - 1), ranks - before
 
 
 @stored("varying elastic")

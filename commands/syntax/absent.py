@@ -60,6 +60,11 @@ DEBUG ENGENDRE_TEST IMPR_ACCE_SEISME IMPR_CO IMPR_CONCEPT IMPR_DIAG_CAMPBELL IMP
 IMPR_MACR_ELEM IMPR_OAR IMPR_STURM INFO_RESU LISS_SPECTRE MACR_INFO_MAIL STANLEY TEST_TEMPS
 """
 
+NO_CONTACT_ZONES = (
+    "Put a discrete element at each point of contact, with the material DIS_CONTACT and "
+    "COMPORTEMENT=_F(RELATION='DIS_CONTACT')."
+)
+
 
 class AbsentCommand(Command):
     def __init__(self, name: str) -> None:
@@ -70,4 +75,7 @@ class AbsentCommand(Command):
         super().__init__(operator, Block(), extra=True, only_writes=name in _ONLY_WRITE.split())
 
     def _translated(self, given: dict[str, Any]) -> NoReturn:
-        raise UnsupportedError("valid in code_aster, but asterlite does not support this command.")
+        advice = NO_CONTACT_ZONES if self.__name__ in ("DEFI_CONTACT", "DEFI_CONT") else ""
+        raise UnsupportedError(
+            f"valid in code_aster, but asterlite does not support this command. {advice}".rstrip()
+        )

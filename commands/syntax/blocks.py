@@ -60,12 +60,15 @@ class When(Block):
 class Factor(Keyword):
     """A keyword whose value is `_F(...)`, or several with `many`.
 
-    With `implied`, an absent factor stands for `_F()`, so that its defaults are always there.
+    With `implied`, an absent factor stands for `_F()`, so that its defaults are always there. A
+    `deferred` one holds data that a study may never use: what is wrong in it gives a warning, and its
+    value is then the error, to be raised on use.
     """
 
     expects = "_F(...)"
 
     block: Block = Block()  # noqa: RUF009
+    deferred: bool = False
 
     def __init__(
         self,
@@ -76,11 +79,13 @@ class Factor(Keyword):
         count: int | tuple[int, int | None] | None = None,
         implied: bool = False,
         inert: bool = False,
+        deferred: bool = False,
         **keywords: Keyword,
     ) -> None:
         default: Any = {} if implied else None
         Keyword.__init__(self, doc, required=required, default=default, many=many, count=count, inert=inert)
         object.__setattr__(self, "block", Block(*parts, **keywords))
+        object.__setattr__(self, "deferred", deferred)
 
     def convert(self, value: Any) -> dict[str, Any]:
         if not isinstance(value, dict):

@@ -46,6 +46,10 @@ class Keywords:
         """Those same keywords with their values, as a deck writes them: to hand on to another command."""
         return {name: _as_written(self._values[name]) for name in self.given(*names)}
 
+    def values(self) -> dict[str, Any]:
+        """The keywords that have a value, given or by default."""
+        return {name: value for name, value in self._values.items() if value is not None and value != ()}
+
     def bind(self, name: str, concept: Concept) -> None:
         """Create the variable that the keyword's `CO(...)` names."""
         self._values[name].bind(concept)

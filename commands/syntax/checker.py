@@ -132,6 +132,12 @@ class _Occurrence:
             self._try_each(name, [keyword, *self.perhaps_applying[name]])
         elif (value := self.given.get(name, keyword.default)) is None:
             self.values[name] = () if keyword.is_list else None
+        elif isinstance(keyword, Factor) and keyword.deferred:
+            problems: list[AsterliteError] = []
+            self.values[name] = self._cleaned(name, keyword, value, problems)
+            if problems:
+                self.values[name] = error = problems[0]
+                warn(f"{keyword_path(error.keyword)}: {error.message} So {name} cannot be used.")
         else:
             self.values[name] = self._cleaned(name, keyword, value, self.problems)
 

@@ -3,7 +3,6 @@
 import contextlib
 import copy
 import inspect
-import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -11,7 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from asterlite.errors import AsterliteError, InputError, SolverError, UnsupportedError, naming, warn
+from asterlite.errors import (
+    AsterliteError,
+    IncompleteError,
+    InputError,
+    SolverError,
+    UnsupportedError,
+    naming,
+    warn,
+)
 from asterlite.files import WriteError
 from asterlite.progress import Interrupted, Watcher, watched_by
 
@@ -54,7 +61,7 @@ class Command:
         text = manual(name, self.description, self.block)
         if self.__name__ == name:
             return text
-        return f"{self.__name__} is an older name, translated into {name}.\n\n{text}"
+        return f"{self.__name__} is the name in other versions, translated into {name}.\n\n{text}"
 
     @property
     def __signature__(self) -> inspect.Signature:
@@ -80,10 +87,15 @@ class Command:
             if unnamed:
                 raise InputError("every argument needs its keyword, as in KEYWORD=value.")
             with watched_by(watcher := Watcher(show)):
-                result = self._apply(given)
+                try:
+                    result = self._apply(given)
+                except IncompleteError as error:
+                    error.message += " " + _keep_partial(error.partial, call, self.resume)
+                    raise
                 session.record_command(call, time.perf_counter() - start, result)
-                if watcher.stopped_by is not None:
-                    raise _keep_partial(result, call, watcher.stopped_by, self.resume)
+                if (by := watcher.stopped_by) is not None:
+                    kept = _keep_partial(result, call, self.resume)
+                    raise Interrupted(by, f"{call.where}: {call.name} was stopped by {by.name}. {kept}")
         return result
 
     def problems(self, given: dict[str, Any]) -> list[AsterliteError]:
@@ -121,27 +133,34 @@ class Command:
         reused = keywords.reuse if self.reuse else None
         if reused is not None and isinstance(self.reuse, str) and reused is not keywords[self.reuse]:
             raise keywords.error("reuse", f"must be the concept given to {self.reuse}.")
-        with naming(SETTING_NAMES):
-            result = self.operator(keywords)
-        if reused is not None and result is not reused:
-            # The operator built the result aside, so a failure has left the reused concept whole.
-            reused.__class__, reused.__dict__ = type(result), vars(result) | {"name": reused.name}
-            return reused
-        if isinstance(result, Concept) and not result.name:
-            result.name = current_session().next_concept_name()
-        return result
+        try:
+            with naming(SETTING_NAMES):
+                return _delivered(self.operator(keywords), reused)
+        except IncompleteError as error:
+            error.partial = _delivered(error.partial, reused)
+            raise
 
 
-def _keep_partial(result: Any, call: Call, by: signal.Signals, resume: str) -> Interrupted:
-    """Make the assignment that the deck will not reach, and have the study saved if it can be."""
+def _delivered(result: Any, reused: Any) -> Any:
+    if reused is not None and result is not reused:
+        # The operator built the result aside, so a failure has left the reused concept whole.
+        reused.__class__, reused.__dict__ = type(result), vars(result) | {"name": reused.name}
+        return reused
+    if isinstance(result, Concept) and not result.name:
+        result.name = current_session().next_concept_name()
+    return result
+
+
+def _keep_partial(result: Any, call: Call, resume: str) -> str:
+    """Make the assignment that the deck will not reach, and have the study saved if it can be, and say so."""
     name = assigned_name(call) or "PARTIAL"
     call.namespace[name] = result
-    message = f"{call.where}: {call.name} was stopped by {by.name}. What it computed is in {name}."
+    message = f"What it computed is in {name}."
     if rescue := current_session().rescue:
         message += "\n" + rescue(call.variables() | {name: result})
     if resume:
         message += f"\nTo go on, call {call.name} again with {resume.format(name=name)}."
-    return Interrupted(by, message)
+    return message
 
 
 @contextlib.contextmanager

@@ -32,7 +32,7 @@ def stiffness_of(law, position, velocity=0 * X, dt=0.1, rate=10.0):
     link = point_link(law)
     links, found = link_set([link]), np.empty((3, 3))
     links.motion[:3], links.motion[6:9] = position, velocity
-    tangent(link_functions([link]), links, 0, dt, rate, 1e-7, found)
+    tangent(link_functions([link]), links, 0, dt, rate, np.full(3, 1e-7), found)
     return found
 
 
@@ -111,7 +111,7 @@ def balanced(link, links, matrix, load, u, velocity_of, dt, rate):
             attachment.rest + attachment.rows @ u,
             attachment.rows @ velocity_of(u),
         )
-        tangent(functions, links, 0, dt, rate, 1e-10, stiffness)
+        tangent(functions, links, 0, dt, rate, np.full(3, 1e-10), stiffness)
         residual = load + attachment.relative.T @ links.forces - matrix @ u
         whole = matrix + attachment.relative.T @ sparse.csr_array(stiffness) @ attachment.relative
         change = spsolve(whole.tocsc(), residual)

@@ -6,6 +6,7 @@ the rate of elongation ẋ frozen over a step, the force σ in the dashpot obeys
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -85,3 +86,6 @@ class Viscous(Law):
     def greatest_stiffness(self) -> tuple[float, float, float]:
         branches = self.flexibility_3 / (1 + self.stiffness_2 * self.flexibility_3)
         return 1 / (self.flexibility_1 + branches), 0.0, 0.0
+
+    def resumed(self, known: Mapping[str, float]) -> Floats:
+        return super().resumed({**known, "elongation": known["x"]})

@@ -60,6 +60,12 @@ def row_times(matrix: CompressedRows, row: int, x: Floats) -> float:
 
 
 @kernel
+def add_row(matrix: CompressedRows, row: int, factor: float, y: Floats) -> None:
+    for k in range(matrix.starts[row], matrix.starts[row + 1]):
+        y[matrix.columns[k]] += factor * matrix.values[k]
+
+
+@kernel
 def solve(factors: Factors, x: Floats) -> None:
     """Replace the right-hand side `x` by the solution."""
     y, n = factors.work, len(x)

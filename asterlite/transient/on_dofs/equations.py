@@ -58,12 +58,19 @@ def dof_equations(problem: DofProblem, with_energy: bool) -> DofEquations:
     )
 
 
-def dof_states(n: int) -> tuple[DofState, DofState]:
-    """A state at rest, and its `saved` copy seen as a state."""
-    sizes = [n, n, n, len(ENERGIES), n, n, n]
-    whole, saved = np.zeros(sum(sizes)), np.zeros(sum(sizes))
+def _sizes(n: int) -> list[int]:
+    return [n, n, n, len(ENERGIES), n, n, n]
+
+
+def state_size(n: int) -> int:
+    return sum(_sizes(n))
+
+
+def dof_states(n: int, more: int = 0) -> tuple[DofState, DofState]:
+    """A state at rest, and its `saved` copy seen as a state. `whole` ends with room for `more` numbers."""
+    whole, saved = np.zeros(state_size(n) + more), np.zeros(state_size(n) + more)
     state, before = (
-        DofState._make([each, *np.split(each, np.cumsum(sizes[:-1])), saved]) for each in (whole, saved)
+        DofState._make([each, *np.split(each, np.cumsum(_sizes(n)))[:-1], saved]) for each in (whole, saved)
     )
     return state, before
 
@@ -75,6 +82,12 @@ def update_forces(functions: Functions, equations: DofEquations, state: DofState
         equations.factors[j] = evaluate(equations.curves, equations.curve_starts[j], functions.curves[j], t)
     for i in range(len(state.f)):
         state.f[i] = row_times(equations.loads, i, equations.factors)
+    update_modal_damping(equations, state)
+
+
+@kernel
+def update_modal_damping(equations: DofEquations, state: DofState) -> None:
+    for i in range(len(state.v)):
         state.modal_damping[i] = 0.0
     coefficients, rows = equations.modal_dampers
     for mode in range(len(rows)):
@@ -112,3 +125,13 @@ def add_energies(equations: DofEquations, before: DofState, state: DofState) -> 
         state.energies[_ELASTIC] += elastic * du
         state.energies[_KINETIC] += momentum * (before.v[i] + state.v[i]) / 2
         state.energies[_DAMPING] += viscous * du
+
+
+@kernel
+def add_carried_energies(equations: DofEquations, before: DofState, state: DofState) -> None:
+    """The same, for further internal forces that `carried` holds."""
+    for i in range(len(state.u)):
+        work = (before.carried[i] + state.carried[i]) / 2 * (state.u[i] - before.u[i])
+        state.energies[_ELASTIC] += work
+        if i >= equations.free:
+            state.energies[_EXTERNAL] += work

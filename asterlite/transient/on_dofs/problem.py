@@ -28,7 +28,7 @@ class DofProblem:
     stiffness: sparse.csr_array
     loads: sparse.csr_array  # (unknowns, factors)
     factors: list[ScalarFunction]
-    modal_dampers: ModalDampers  # whose force is taken a step late
+    modal_dampers: ModalDampers
 
     @classmethod
     def of(cls, excitation: Excitation, dampers: ModalDampers | None = None) -> Self:
@@ -80,7 +80,9 @@ class DofProblem:
         square = np.max(stiffnesses[masses > 0] / masses[masses > 0], initial=0.0)
         return 2 * math.pi / math.sqrt(square) if square > 0 else math.inf
 
-    def factorise(self, damping_weight: float, stiffness_weight: float) -> tuple[Factorization, Floats]:
+    def factorise(
+        self, damping_weight: float, stiffness_weight: float, singular_below: float | None = None
+    ) -> tuple[Factorization, Floats]:
         """The factors of M + αC + βK, and what to multiply each row of a right-hand side by.
 
         The row of an imposed unknown is that of the identity. With M alone, a massless one gets zero.
@@ -95,4 +97,6 @@ class DofProblem:
             replaced[self.massless()], weights[self.massless()] = True, 0.0
         matrix = sparse.diags_array(1.0 * ~replaced) @ matrix + sparse.diags_array(sizes * replaced)
         subject = "matrix of the time scheme" if stiffness_weight else "mass matrix"
-        return Factorization(matrix, self.describe, subject, None, self.system.rounding.singular), weights
+        subject = "stiffness matrix" if stiffness_weight and not self.mass.nnz else subject
+        least = self.system.rounding.singular if singular_below is None else singular_below
+        return Factorization(matrix, self.describe, subject, None, least), weights

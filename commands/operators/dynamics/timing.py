@@ -1,20 +1,15 @@
 """When a transient starts and ends, its steps and its records: what runs on modes and on dofs share."""
 
-import contextlib
-from collections.abc import Iterator
-
 import numpy as np
 
 from asterlite.arrays import Floats
 from asterlite.errors import SolverError, warn
-from asterlite.transient import records as engine
 from asterlite.transient.blow_up import rounded_down
 
 from ...concepts.lists import RealList
 from ...concepts.records import Records
 from ...syntax import (
     Block,
-    Choice,
     Factor,
     Flag,
     Instance,
@@ -23,19 +18,13 @@ from ...syntax import (
     Real,
     When,
     at_most_one,
-    equals,
     exactly_one,
     given,
 )
+from ..shared.archiving import PRECISION
 
 _ROUNDING = 1e-6  # of a step: two instants this close are the same
 _MOST_STEPS = 1e12
-
-PRECISION = Block(
-    When(equals("CRITERE", "ABSOLU"), PRECISION=Real("How far an instant may be.", above=0, required=True)),
-    CRITERE=Choice("Whether PRECISION is relative.", among="RELATIF ABSOLU", default="RELATIF"),
-    PRECISION=Real("How far an instant may be.", above=0, default=1e-6),
-)
 
 INCREMENT = Block(
     INCREMENT=Factor(
@@ -57,12 +46,6 @@ INCREMENT = Block(
         VERI_PAS=Flag("Whether a step too long for the scheme is an error, or a warning.", default="OUI"),
         required=True,
     )
-)
-
-KEPT_INSTANTS = Block(
-    at_most_one("INST", "LIST_INST"),
-    INST=Real("Instants to keep.", many=True),
-    LIST_INST=Instance("Instants to keep.", of=RealList),
 )
 
 
@@ -148,33 +131,6 @@ def check_adaptive_increment(keywords: Keywords) -> None:
             "LIST_INST",
             f"{keywords.SCHEMA_TEMPS.SCHEMA} chooses its own steps. Give PAS and INST_FIN here, "
             "and the instants that you want in ARCHIVAGE.",
-        )
-
-
-def kept_instants(keywords: Keywords | None) -> Floats:
-    if keywords is None:
-        return np.empty(0)
-    return np.asarray(keywords.INST if keywords.LIST_INST is None else keywords.LIST_INST.values, float)
-
-
-@contextlib.contextmanager
-def advising_on_memory(keywords: Keywords) -> Iterator[None]:
-    """Turn an archive that does not fit into advice on PAS_ARCH."""
-    try:
-        yield
-    except engine.ArchiveTooLargeError as error:
-        advice = f"Keep fewer, with ARCHIVAGE=_F(PAS_ARCH={error.every})"
-        advice += " and the same PAS_OBSE in OBSERVATION" * bool(keywords.given("OBSERVATION"))
-        raise keywords.error("ARCHIVAGE", f"{error.message} {advice}.") from None
-
-
-def warn_if_cut_short(records: engine.RecordedStates, end: float, keyword: str) -> None:
-    """`keyword` is the one that spaces these records."""
-    if records.every_that_fits:
-        warn(
-            f"The run stops at t = {records.times[-1]:.6g}, short of INST_FIN={end:g}: its {len(records)} "
-            f"records are kept, and no more fit in memory. Run it with {keyword}={records.every_that_fits}, "
-            "from the start or from this result in ETAT_INIT."
         )
 
 

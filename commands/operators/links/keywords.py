@@ -90,9 +90,7 @@ BUCKLING = Block(
     ),
 )
 
-
-VISCOUS = Block(
-    TWO_NODES,
+ZENER = Block(
     *(exactly_one(f"K{rank}", f"UNSUR_K{rank}") for rank in (1, 2, 3)),
     K1=Real("The stiffness in series with the rest.", above=0),
     K2=Real("The stiffness in parallel with the dashpot's branch.", at_least=0),
@@ -102,12 +100,16 @@ VISCOUS = Block(
     UNSUR_K3=Real("1 / K3.", at_least=0),
     C=Real("The dashpot's coefficient.", above=0, required=True),
     PUIS_ALPHA=Real("The dashpot's exponent.", above=0, at_most=1, default=0.5),
+)
+
+VISCOUS = Block(
+    TWO_NODES,
+    ZENER,
     RESI_INTE_RELA=Real("The relative error allowed to the dashpot in a substep.", above=0, default=1e-6),
     ITER_INTE_MAXI=Integer("How many times in a row a substep may be halved.", at_least=0, default=20),
 )
 
-PLASTIC = Block(
-    TWO_NODES,
+TRACTION_CURVE = Block(
     exactly_one("FX", "FTAN"),
     When(
         given("FTAN"),
@@ -117,6 +119,11 @@ PLASTIC = Block(
     ),
     FX=Instance("The traction curve along the link: (0, 0), the elastic limit, then the rest.", of=Function),
     FTAN=Instance("The same across the link.", of=Function),
+)
+
+PLASTIC = Block(
+    TWO_NODES,
+    TRACTION_CURVE,
     RESI_INTE_RELA=Real("The law is integrated in closed form.", inert=True),
     ITER_INTE_MAXI=Integer("The law is integrated in closed form.", inert=True),
 )

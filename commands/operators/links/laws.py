@@ -1,10 +1,12 @@
 """From an occurrence of COMPORTEMENT to the law of its link."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from asterlite.errors import warn
+from asterlite.errors import InputError, warn
 from asterlite.links.laws.buckling import Buckling
 from asterlite.links.laws.impact import Impact, ReturnMappedImpact
 from asterlite.links.laws.plastic import Plastic
@@ -64,33 +66,36 @@ def buckling(keywords: Keywords, structure: System) -> Buckling:
 
 
 def viscous(keywords: Keywords, structure: System) -> Viscous:
-    first = keywords.UNSUR_K1 if keywords.K1 is None else 1 / keywords.K1
-    second = 1 / keywords.UNSUR_K2 if keywords.K2 is None else keywords.K2
-    third = keywords.UNSUR_K3 if keywords.K3 is None else 1 / keywords.K3
+    with keywords.about("UNSUR_K3"):
+        return zener(keywords.values(), keywords.RESI_INTE_RELA, keywords.ITER_INTE_MAXI)
+
+
+def zener(values: Mapping[str, Any], tolerance: float, most_halvings: int) -> Viscous:
+    """From the keywords of ZENER that have a value."""
+    first = 1 / values["K1"] if "K1" in values else values["UNSUR_K1"]
+    second = values["K2"] if "K2" in values else 1 / values["UNSUR_K2"]
+    third = 1 / values["K3"] if "K3" in values else values["UNSUR_K3"]
     if first == third == 0:
-        raise keywords.error(
-            "UNSUR_K3", "UNSUR_K1 and UNSUR_K3 cannot both be 0: the dashpot needs a spring in series."
-        )
-    return Viscous(
-        first,
-        second,
-        third,
-        keywords.C,
-        keywords.PUIS_ALPHA,
-        keywords.RESI_INTE_RELA,
-        keywords.ITER_INTE_MAXI,
-    )
+        raise InputError("UNSUR_K1 and UNSUR_K3 cannot both be 0: the dashpot needs a spring in series.")
+    return Viscous(first, second, third, values["C"], values["PUIS_ALPHA"], tolerance, most_halvings)
 
 
 def plastic(keywords: Keywords, structure: System) -> Plastic:
-    name = keywords.given("FX", "FTAN")[0]
-    curve = keywords[name].curve
+    with keywords.about(keywords.given("FX", "FTAN")[0]):
+        return traction(keywords.values())
+
+
+def traction(values: Mapping[str, Any]) -> Plastic:
+    """From the keywords of TRACTION_CURVE that have a value."""
+    curve, is_kinematic = (
+        values["FX" if "FX" in values else "FTAN"].curve,
+        values.get("ECROUISSAGE") == "CINEMATIQUE",
+    )
     if curve.rule.log_x or curve.rule.log_y:
-        raise keywords.error(name, "a traction curve must be interpolated linearly.")
-    if keywords.ECROUISSAGE == "CINEMATIQUE" and len(curve.x) > 3:
+        raise InputError("a traction curve must be interpolated linearly.")
+    if is_kinematic and len(curve.x) > 3:
         warn("Kinematic hardening is linear: only the first three points of FTAN are used.")
-    with keywords.about(name):
-        return Plastic(curve.x, curve.y, name == "FTAN", keywords.ECROUISSAGE == "CINEMATIQUE")
+    return Plastic(curve.x, curve.y, "FTAN" in values, is_kinematic)
 
 
 def relation(keywords: Keywords, structure: System) -> Relation:

@@ -24,6 +24,7 @@ from ...syntax import (
     unsupported,
 )
 from ..shared.selection import CELLS, EVERYWHERE, selected_cells
+from .material_laws import LAWS, read_laws
 from .temperatures import AFFE_VARC, read_temperatures
 from .unsupported_names import EXTERNAL_VARIABLES, OTHER_BEHAVIOURS, OTHER_ELASTICITIES
 
@@ -36,7 +37,8 @@ def _function(doc: str, required: bool = False) -> Instance:
     INFO,
     unsupported(OTHER_ELASTICITIES, "Give ELAS or ELAS_FO."),
     unsupported("COMP_THM"),
-    inert(OTHER_BEHAVIOURS, "A behaviour that linear mechanics does not read."),
+    LAWS,
+    inert(OTHER_BEHAVIOURS, "A behaviour that no law of asterlite reads."),
     at_most_one("ELAS", "ELAS_FO"),
     reuse="MATER",
     MATER=Instance("A material to complete.", of=Material),
@@ -71,14 +73,17 @@ def DEFI_MATERIAU(keywords: Keywords) -> Material:
     """Define a material."""
     if not set(keywords.given()) - {"INFO", "MATER", "reuse"}:
         raise keywords.error("ELAS", "missing; it takes _F(E=..., NU=..., RHO=...).")
+    material = keywords.MATER or Material(Elastic())
+    laws = material.laws | read_laws(keywords)
     if elas := keywords.ELAS_FO:
         functions = {name: elas[keyword] for name, keyword in CONSTANTS.items() if elas[keyword]}
-        return Material(Elastic(), VaryingElastic(functions, elas.TEMP_DEF_ALPHA or 0.0, elas.PRECISION))
-    if elas := keywords.ELAS:
         return Material(
-            Elastic(**{name: elas[key] for name, key in CONSTANTS.items() if elas[key] is not None})
+            Elastic(), VaryingElastic(functions, elas.TEMP_DEF_ALPHA or 0.0, elas.PRECISION), laws
         )
-    return Material(keywords.MATER.elastic, keywords.MATER.varying) if keywords.MATER else Material(Elastic())
+    if elas := keywords.ELAS:
+        constants = {name: elas[key] for name, key in CONSTANTS.items() if elas[key] is not None}
+        return Material(Elastic(**constants), None, laws)
+    return Material(material.elastic, material.varying, laws)
 
 
 @command(
@@ -100,7 +105,7 @@ def DEFI_MATERIAU(keywords: Keywords) -> Material:
     AFFE_VARC=AFFE_VARC,
 )
 def AFFE_MATERIAU(keywords: Keywords) -> MaterialField:
-    """Give materials to the cells of a mesh. Discrete elements need none, and take nothing from one."""
+    """Give materials to the cells of a mesh. A discrete element needs one only for a nonlinear law."""
     mesh = keywords.MAILLAGE or keywords.MODELE.mesh
     if keywords.MODELE and keywords.MODELE.mesh is not mesh:
         raise keywords.error("MODELE", "the model is on another mesh than MAILLAGE.")
@@ -113,4 +118,8 @@ def AFFE_MATERIAU(keywords: Keywords) -> MaterialField:
         index[selected_cells(occurrence, mesh.mesh)] = position
     materials = [occurrence.MATER[0] for occurrence in keywords.AFFE]
     constants, varying = zip(*((each.elastic, each.varying) for each in materials), strict=True)
-    return MaterialField(mesh, constants, index, varying, read_temperatures(keywords, mesh, materials, index))
+    temperatures, laws = (
+        read_temperatures(keywords, mesh, materials, index),
+        tuple(each.laws for each in materials),
+    )
+    return MaterialField(mesh, constants, index, varying, temperatures, laws=laws)

@@ -52,6 +52,7 @@ def read_temperatures(
     found = tuple(_temperature(occurrence, mesh) for occurrence in keywords.AFFE_VARC)
     for each in found:
         cells = each.cells[(each.values != each.reference).any(axis=0) & (index[each.cells] >= 0)]
+        cells = cells[mesh.mesh.cell_types[cells] == "SEG2"]
         if still := [
             cell
             for cell in cells[np.unique(index[cells], return_index=True)[1]]
@@ -67,12 +68,12 @@ def read_temperatures(
 def _expands(material: Material) -> bool:
     if material.varying:
         return "expansion" in material.varying.functions
-    return not np.isnan(material.elastic.expansion)
+    is_discrete = bool(material.laws) and np.isnan(material.elastic.young)
+    return is_discrete or not np.isnan(material.elastic.expansion)
 
 
 def _temperature(occurrence: Keywords, mesh: MeshConcept) -> Temperature:
     cells = selected_cells(occurrence, mesh.mesh, all_by_default=True)
-    cells = cells[mesh.mesh.cell_types[cells] == "SEG2"]
     (name,), field, result = occurrence.given("CHAM_GD", "EVOL"), occurrence.CHAM_GD, occurrence.EVOL
     with occurrence.about(name):
         if occurrence[name].mesh is not mesh:
@@ -80,17 +81,19 @@ def _temperature(occurrence: Keywords, mesh: MeshConcept) -> Temperature:
         if result is None:
             field = field.evaluated() if isinstance(field, FunctionField) else field
             return Temperature(
-                cells, _of_cells(Series(field.layout, field.values[None]), mesh, cells), occurrence.VALE_REF
+                *_of_cells(Series(field.layout, field.values[None]), mesh, cells), occurrence.VALE_REF
             )
         series = result.series("TEMP")
-        values = _of_cells(series.take(series.records), mesh, cells)
+        known, values = _of_cells(series.take(series.records), mesh, cells)
     rule = Interpolation(left=EXTENSIONS[occurrence.PROL_GAUCHE], right=EXTENSIONS[occurrence.PROL_DROITE])
     instants = result.parameters["INST"][series.records]
-    return Temperature(cells, values, occurrence.VALE_REF, instants, rule, occurrence.FONC_INST)
+    return Temperature(known, values, occurrence.VALE_REF, instants, rule, occurrence.FONC_INST)
 
 
-def _of_cells(series: Series, mesh: MeshConcept, cells: Integers) -> Floats:
-    layout, nodes = series.layout, mesh.mesh.cell_nodes(cells, "SEG2")
+def _of_cells(series: Series, mesh: MeshConcept, cells: Integers) -> tuple[Integers, Floats]:
+    """The segments among the cells, and the points that have a temperature; and their temperatures."""
+    lines, points = (cells[mesh.mesh.cell_types[cells] == kind] for kind in ("SEG2", "POI1"))
+    layout, nodes = series.layout, mesh.mesh.cell_nodes(lines, "SEG2")
     if not isinstance(layout, DofMap) or series.is_complex:
         raise InputError("the temperature must be real, and at the nodes: NOEU_TEMP_R.")
     if (lacks := (positions := layout.index[nodes, layout.column("TEMP")]) < 0).any():
@@ -98,4 +101,7 @@ def _of_cells(series: Series, mesh: MeshConcept, cells: Integers) -> Floats:
             f"node {layout.node_names[nodes[lacks][0]]} has no temperature. Give it one, or leave its cells "
             "out by GROUP_MA."
         )
-    return series.at()[:, positions].mean(axis=-1)
+    of_points = layout.index[mesh.mesh.cell_nodes(points, "POI1"), layout.column("TEMP")]
+    known = of_points[:, 0] >= 0
+    positions = np.vstack([positions, np.repeat(of_points[known], 2, axis=1)])
+    return np.append(lines, points[known]), series.at()[:, positions].mean(axis=-1)

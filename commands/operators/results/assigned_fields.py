@@ -8,12 +8,14 @@ import numpy as np
 
 from asterlite.arrays import Integers
 from asterlite.errors import listing, nearest
+from asterlite.results.element_fields import Part, join_parts
 from asterlite.structure.dofs import DofMap, PointMap, number
 
 from ...concepts.field import Field, FunctionField, make_field
 from ...concepts.function import REAL_FUNCTIONS
 from ...concepts.mesh import MeshConcept
 from ...concepts.model import Model
+from ...concepts.structure import build_structure
 from ...syntax import (
     Block,
     Complex,
@@ -43,7 +45,7 @@ _WHERE = Block(EVERYWHERE, NODES, CELLS, at_least_one("TOUT", "GROUP_NO", "NOEUD
 AFFE = Block(
     _SUPPORT,
     AFFE=Factor(
-        "Values for some nodes. The last occurrence wins.",
+        "Values for some nodes or cells. The last occurrence wins.",
         _WHERE,
         exactly_one("VALE", "VALE_C", "VALE_F"),
         unsupported("VALE_I"),
@@ -109,21 +111,17 @@ class _Draft:
 
     def field(self) -> Field:
         values = self.values[self.present]
-        if self.points is not None:
-            points = replace(self.points, index=number(self.present), components=self.components)
-            return make_field(self.mesh, points, values)
-        dofs = DofMap.of(self.present, self.mesh.mesh.node_names, self.components)
-        return (
-            FunctionField(self.mesh, dofs, values)
-            if values.dtype == object
-            else make_field(self.mesh, dofs, values)
-        )
+        layout: DofMap | PointMap
+        if self.points is None:
+            layout = DofMap.of(self.present, self.mesh.mesh.node_names, self.components)
+        else:
+            layout = replace(self.points, index=number(self.present), components=self.components)
+        return (FunctionField if values.dtype == object else make_field)(self.mesh, layout, values)
 
 
 def assign(keywords: Keywords) -> Field:
-    if keywords.TYPE_CHAM.support != "NOEU":
-        raise keywords.unsupported("TYPE_CHAM", "asterlite assigns values to nodal fields alone.")
-    draft = _Draft(keywords, [name for affe in keywords.AFFE for name in affe.NOM_CMP])
+    points = None if keywords.TYPE_CHAM.support == "NOEU" else _points(keywords)
+    draft = _Draft(keywords, [name for affe in keywords.AFFE for name in affe.NOM_CMP], points)
     fitting = {"R": ("VALE",), "C": ("VALE_C", "VALE"), "F": ("VALE_F",)}[keywords.TYPE_CHAM.scalar]
     for affe in keywords.AFFE:
         name = affe.given("VALE", "VALE_C", "VALE_F")[0]
@@ -137,6 +135,22 @@ def assign(keywords: Keywords) -> Field:
         for component, value in zip(affe.NOM_CMP, affe[name], strict=True):
             draft.put(affe, places, component, value)
     return draft.field()
+
+
+def _points(keywords: Keywords) -> PointMap:
+    """Those of the model's cells at which TYPE_CHAM lies. They have no component yet."""
+    model, support, parts = keywords.MODELE, keywords.TYPE_CHAM.support, []
+    if model is None:
+        raise keywords.error("MAILLAGE", "an element field needs MODELE in its place.")
+    for batch in build_structure(model).batches:
+        zeros = np.zeros((1, *batch.nodes.shape, 1))
+        zeros = {"ELNO": zeros, "ELGA": batch.at_integration_points(zeros), "ELEM": zeros[:, :, :1]}[support]
+        part = Part(batch.cells, batch.nodes if support == "ELNO" else None, [0], zeros)
+        if (has_cell := batch.cells < model.mesh.mesh.cell_count).any():
+            parts.append(part.of(has_cell))
+    if not parts:
+        raise keywords.error("MODELE", "its elements lie on nodes, and have no cell to hold a field.")
+    return join_parts(parts, ("",))[0]
 
 
 def assemble(keywords: Keywords) -> Field:

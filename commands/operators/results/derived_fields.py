@@ -33,7 +33,10 @@ COMB = Block(
 EVAL = Block(
     CHAM_F=Instance("A field of functions.", of=FunctionField, required=True),
     CHAM_PARA=Instance(
-        "Fields whose components are their parameters.", of=NodalField, many=True, required=True
+        "Fields whose components are their parameters.",
+        of=(NodalField, ElementField),
+        many=True,
+        required=True,
     ),
 )
 DISC = Block(inert("MODELE"), CHAM_GD=_SOURCE)
@@ -61,6 +64,9 @@ def evaluate(keywords: Keywords) -> Field:
     for field in keywords.CHAM_PARA:
         if field.mesh is not keywords.CHAM_F.mesh:
             raise keywords.error("CHAM_PARA", "a field lies on another mesh than CHAM_F.")
+        own, wanted = (getattr(each.layout, "cells", ()) for each in (field, keywords.CHAM_F))
+        if not np.array_equal(own, wanted):
+            raise keywords.error("CHAM_PARA", "a field lies at other points than CHAM_F.")
         known |= dict(zip(field.layout.components, field.layout.table(field.values, np.nan).T, strict=True))
     with keywords.about("CHAM_F"):
         evaluated: Field = keywords.CHAM_F.evaluated(**known)

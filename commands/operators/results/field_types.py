@@ -19,6 +19,7 @@ QUANTITIES: dict[str, tuple[str, ...]] = {
     "FREQ": ("FREQ",),
     "NEUT": (),
     "SIEF": (),
+    "VARI": (),
     "SIEFMX": (),
     "EPSI": (),
     "ENER": (),

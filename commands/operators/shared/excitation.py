@@ -14,8 +14,8 @@ from asterlite.errors import InputError
 from asterlite.system.excitation import Excitation, LoadTerm
 from asterlite.system.system import System
 
-from ...concepts.load import AppliedLoad, Multiplier, check_model, placement
-from ...concepts.matrix import AssembledMatrix, Matrix
+from ...concepts.load import AppliedLoad, Load, Multiplier, check_model, placement
+from ...concepts.matrix import AssembledMatrix, Matrix, Numbering
 from ...concepts.result import Origin
 from ...concepts.structure import build_structure
 from ...syntax import Keywords
@@ -47,6 +47,18 @@ def read_excitation(
                 terms.append(_located(term.checked(system) if supports_agree else term, occurrence, source))
     terms += [_recorded(each, origin, parameter, abscissae) for each in keywords.get("EXCIT_RESU") or ()]
     return Excitation(system, tuple(terms))
+
+
+def numbering_of(keywords: Keywords) -> Numbering:
+    """That of MODELE, held by the supports among the loads of EXCIT."""
+    loads = list[Load]()
+    for occurrence in keywords.EXCIT:
+        with occurrence.about("CHARGE"):
+            check_model([load := occurrence.CHARGE], keywords.MODELE)
+            if load.may_move.any() and load in loads:
+                raise InputError("this load imposes displacements, and is given twice.")
+        loads.append(load)
+    return Numbering.of(keywords.MODELE, *loads)
 
 
 def applied_loads(keywords: Keywords) -> tuple[AppliedLoad, ...]:

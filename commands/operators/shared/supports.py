@@ -1,4 +1,4 @@
-"""The shape in which a structure follows its supports."""
+"""Supports that move: their keywords, and the shape in which the structure follows them."""
 
 import math
 
@@ -9,10 +9,35 @@ from asterlite.elements.components import COMPONENTS
 from asterlite.errors import listing, warn
 from asterlite.structure.dofs import DofMap
 
+from ...concepts.function import REAL_FUNCTIONS
 from ...concepts.matrix import AssembledMatrix, Matrix
+from ...concepts.modal_result import KINEMATIC_FIELDS, AddedMotion
 from ...concepts.modes import Modes
-from ...syntax import Keywords
-from .selection import selected_nodes
+from ...syntax import Block, Flag, Instance, Keywords, Real, When, at_most_one, equals, exactly_one, together
+from .selection import NODES, selected_nodes
+from .vectors import on_dofs_of
+
+MODE_STAT = Block(MODE_STAT=Instance("The static modes of the supports that MULT_APPUI moves.", of=Modes))
+
+MULTIPLIER = Block(
+    at_most_one("FONC_MULT", "COEF_MULT", "ACCE"),
+    together("ACCE", "VITE", "DEPL"),
+    When(
+        equals("MULT_APPUI", "OUI"),
+        NODES,
+        exactly_one("NOEUD", "GROUP_NO"),
+        DIRECTION=Real("The direction in which these supports move.", count=(3, 6), required=True),
+    ),
+    FONC_MULT=Instance("The function of INST that multiplies the load.", of=REAL_FUNCTIONS),
+    COEF_MULT=Real("The constant that multiplies the load."),
+    ACCE=Instance("The supports' acceleration, which multiplies the load.", of=REAL_FUNCTIONS),
+    VITE=Instance("Their velocity.", of=REAL_FUNCTIONS),
+    DEPL=Instance("Their displacement.", of=REAL_FUNCTIONS),
+    MULT_APPUI=Flag(
+        "Whether to keep the motion of some supports, to add it to the relative one.", default="NON"
+    ),
+)
+
 
 _GRAVITIES = np.array([9.81, 981.0, 9810.0, 32.17, 386.1])  # in m, cm, mm, feet and inches per s²
 _NEGLIGIBLE = 1e-12  # of the terms of a sum
@@ -88,3 +113,17 @@ def warn_if_unheld(keywords: Keywords, stiffness: Matrix | None, has_stops: bool
                 "the earthquake acts, so it stays behind as the ground moves. Give its supports to CHARGE "
                 "when the matrices are assembled."
             )
+
+
+def support_motion(
+    excitation: Keywords, static_modes: Modes | None, target: Modes | AssembledMatrix
+) -> AddedMotion:
+    """The motion that an excitation with MULT_APPUI gives the structure, on the dofs of `target`."""
+    if static_modes is None:
+        raise excitation.error("MULT_APPUI", "needs the supports' static modes: give MODE_STAT.")
+    if excitation.ACCE is None:
+        raise excitation.error("MULT_APPUI", "needs the supports' motion: give ACCE, VITE and DEPL.")
+    shape = support_shape(excitation, static_modes)
+    with excitation.about("MULT_APPUI"):
+        shape = on_dofs_of(target, static_modes.mesh, static_modes.dofs, shape)
+    return AddedMotion(shape, {name: excitation[name] for name in KINEMATIC_FIELDS})

@@ -10,13 +10,15 @@ from asterlite.errors import InputError, warn
 from asterlite.structure.dofs import DofMap, Layout
 
 from ...concepts.generalized import GeneralizedMatrix, GeneralizedNumbering
-from ...concepts.matrix import AssembledMatrix, Matrix
+from ...concepts.matrix import AssembledMatrix, Matrix, Numbering
 from ...concepts.mesh import MeshConcept
 from ...concepts.modes import Modes
 from ...syntax import Keywords
 
 
-def on_dofs_of(basis: Modes | Matrix, mesh: MeshConcept, layout: Layout, vectors: Numbers) -> Numbers:
+def on_dofs_of(
+    basis: Modes | Matrix | Numbering, mesh: MeshConcept, layout: Layout, vectors: Numbers
+) -> Numbers:
     """Vectors (..., dofs) of the same mesh, on the dofs of the basis or of the matrix."""
     if mesh is not basis.mesh:
         raise InputError("this is on another mesh than the rest.")
@@ -33,7 +35,7 @@ def on_dofs_of(basis: Modes | Matrix, mesh: MeshConcept, layout: Layout, vectors
     return kept
 
 
-def _has_no_elements(basis: Modes | Matrix) -> bool:
+def _has_no_elements(basis: Modes | Matrix | Numbering) -> bool:
     source = basis.basis if isinstance(basis, GeneralizedMatrix) else basis
     if isinstance(source, Modes):
         return source.origin.model is None

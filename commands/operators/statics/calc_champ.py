@@ -11,6 +11,7 @@ from asterlite.results.series import Series, end_to_end
 from ...concepts.function import COMPLEX_FUNCTIONS, REAL_FUNCTIONS
 from ...concepts.load import AppliedLoad, Load
 from ...concepts.modal_result import ModalResult
+from ...concepts.nonlinear import NonlinearResult
 from ...concepts.result import Harmonic, LoadCases, Result
 from ...syntax import (
     INFO,
@@ -40,7 +41,7 @@ from .meca_statique import TYPE_CHARGE
 from .state import SOURCES, LoadedModel, origin_of
 
 HARMONIC_ONLY = ("COEF_MULT_C", "FONC_MULT_C", "PHAS_DEG", "PUIS_PULS")
-_OTHER_KINDS = ("CRITERES", "VARI_INTERNE", "PROPRIETES", "ACOUSTIQUE", "HYDRAULIQUE", "THERMIQUE")
+_OTHER_KINDS = ("CRITERES", "PROPRIETES", "ACOUSTIQUE", "HYDRAULIQUE", "THERMIQUE")
 
 
 class _FieldName(Choice):
@@ -81,7 +82,8 @@ def _fields(keyword: str, doc: str, others: str = "") -> Block:
         "The strain energy and the kinetic energy of each element.",
         f"{_everywhere('DISS ENEL ETOT')} DISS_ELEM ENEL_ELEM ENTR_ELEM ETOT_ELEM",
     ),
-    _fields("FORCE", "The elastic forces K u, and the reactions K u + M a − f."),
+    _fields("FORCE", "The internal forces, K u if linear; and the reactions, which add M a − f."),
+    Block(VARI_INTERNE=Text("VARI_ELNO or VARI_NOEU: a nonlinear result's internal variables.", many=True)),
     Block(
         **{
             name: Text("Fields that these elements lack: left out, with a warning.", many=True)
@@ -151,6 +153,8 @@ def CALC_CHAMP(keywords: Keywords) -> Result:
 
 def _tells_its_loads(result: Result) -> bool:
     excitations = result.origin.excitations
+    if isinstance(result, NonlinearResult):
+        return True
     if isinstance(result, LoadCases) and result.origin.numbering:
         loaded = {name for each in excitations for name in each.cases or result.parameters["NOM_CAS"]}
         return loaded | set(result.heated) >= set(result.parameters["NOM_CAS"])

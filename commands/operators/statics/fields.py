@@ -13,7 +13,9 @@ from asterlite.elements.base import LineElements
 from asterlite.elements.beam import TimoshenkoBeam
 from asterlite.errors import InputError, warn
 from asterlite.results.recovery import (
+    NoElementError,
     SectionQuantity,
+    assembled,
     balanced_loads,
     elastic_forces,
     element_energies,
@@ -24,11 +26,12 @@ from asterlite.results.recovery import (
 )
 from asterlite.results.sections import extreme_stresses, strains, stresses
 from asterlite.results.series import Series, end_to_end
-from asterlite.results.smoothing import nodal_mean
+from asterlite.results.smoothing import at_cell_nodes, nodal_mean
 from asterlite.structure.assembly import Structure
 from asterlite.structure.dofs import PointMap
 
 from ...concepts.load import Load
+from ...concepts.nonlinear import NonlinearResult
 from ...concepts.result import Result
 from ...concepts.structure import MASS, STIFFNESS
 from .state import LoadedModel
@@ -40,7 +43,7 @@ class InSections:
 
     quantity: SectionQuantity
     balanced: bool = False  # its forces allow for the loads and the inertia along beams
-    thermal: bool = True  # they allow for thermal expansion
+    thermal: bool = True  # they are the true ones, with heat and nonlinear laws, and not K u
 
     def at_nodes(self, state: LoadedModel, at_points: bool = False) -> Series:
         structure = state.structure(STIFFNESS)
@@ -53,17 +56,16 @@ class InSections:
         return self.at_nodes(state, at_points=True)
 
     def averaged(self, state: LoadedModel) -> Series:
-        field = self.at_nodes(state)
-        assert isinstance(field.layout, PointMap)
-        return field.with_vectors(*nodal_mean(field.layout, field.vectors, state.model.dofs.node_names))
+        return _averaged(self.at_nodes, state)
 
     def _end_forces(self, state: LoadedModel, structure: Structure) -> Series:
-        elastic = elastic_forces(structure, state.displacement)
-        loads = []
-        if self.thermal:
-            loads = state.thermal_loads(
-                elastic.layout, lambda: np.concatenate(structure.thermal_loads(), None)
-            )
+        elastic, loads = state.end_forces(structure) if self.thermal else None, []
+        if elastic is None:
+            elastic = elastic_forces(structure, state.displacement)
+            if self.thermal:
+                loads = state.thermal_loads(
+                    elastic.layout, lambda: np.concatenate(structure.thermal_loads(), None)
+                )
         if not (self.balanced and any(batch.balances_loads for batch in structure.batches)):
             return out_of_balance(elastic, loads, None)
         loads += state.loads(elastic.layout, partial(_balanced_loads, structure), spread_only=True)
@@ -86,8 +88,13 @@ def _balanced_loads(structure: Structure, load: Load, time: float) -> Numbers:
 
 def _nodal_forces(state: LoadedModel, reactions: bool) -> Series:
     structure, inertia = state.structure(STIFFNESS), None
-    elastic = nodal_forces(structure.stiffness(), state.displacement)
-    loads = state.thermal_loads(structure.dofs, lambda: structure.assemble_vector(structure.thermal_loads()))
+    if (ends := state.end_forces(structure)) is not None:
+        elastic, loads = assembled(structure, ends), []
+    else:
+        elastic = nodal_forces(structure.stiffness(), state.displacement)
+        loads = state.thermal_loads(
+            structure.dofs, lambda: structure.assemble_vector(structure.thermal_loads())
+        )
     if reactions:
         if (ground := state.ground_acceleration) is not None:
             loads.append(nodal_forces(state.structure(MASS).mass(state.lumped), ground))
@@ -105,11 +112,34 @@ def energies_of(state: LoadedModel, kinetic: bool) -> tuple[Structure, list[Floa
     matrices = (batch.mass(state.lumped) if kinetic else batch.stiffness() for batch in structure.batches)
     if kinetic:
         return structure, element_energies(structure, matrices, state.velocity)
+    if isinstance(result := state.result, NonlinearResult) and (result.relations_at(-1) != "ELAS").any():
+        warn(
+            "The strain energy is ½ u·K u, as if every cell were elastic. For the work of the laws, give "
+            "ENERGIE=_F() to the run, and read ENER_TOT in its table PARA_CALC."
+        )
     return structure, element_energies(structure, matrices, state.displacement, state.heated)
 
 
 def _energy_field(state: LoadedModel, kinetic: bool) -> Series:
     return energy_field(*energies_of(state, kinetic), state.model.mesh.mesh.cell_count)
+
+
+def _internal_variables(state: LoadedModel) -> Series:
+    """At the cells' nodes."""
+    if not isinstance(state.result, NonlinearResult):
+        raise NoElementError("only STAT_NON_LINE and DYNA_NON_LINE give internal variables.")
+    field = state.result.series("VARI_ELGA")
+    assert isinstance(field.layout, PointMap)
+    if state.cells is not None:
+        field = field.restricted(np.flatnonzero(np.isin(field.layout.cells, state.cells)))
+    assert isinstance(field.layout, PointMap)
+    return field.with_vectors(*at_cell_nodes(field.layout, field.vectors, state.model.mesh.mesh))
+
+
+def _averaged(at_nodes: Callable[[LoadedModel], Series], state: LoadedModel) -> Series:
+    field = at_nodes(state)
+    assert isinstance(field.layout, PointMap)
+    return field.with_vectors(*nodal_mean(field.layout, field.vectors, state.model.dofs.node_names))
 
 
 def _with_fibres(derive: Callable[[LineElements, Any], Numbers]) -> Callable[[LineElements, Any], Numbers]:
@@ -174,6 +204,7 @@ FIELDS: dict[str, dict[str, Callable[[LoadedModel], Series]]] = {
         "EPOT_ELEM": partial(_energy_field, kinetic=False),
         "ECIN_ELEM": partial(_energy_field, kinetic=True),
     },
+    "VARI_INTERNE": {"VARI_ELNO": _internal_variables, "VARI_NOEU": partial(_averaged, _internal_variables)},
     "FORCE": {
         "FORC_NODA": partial(_nodal_forces, reactions=False),
         "REAC_NODA": partial(_nodal_forces, reactions=True),

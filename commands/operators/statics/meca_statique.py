@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from asterlite.arrays import Floats, Numbers
-from asterlite.errors import InputError, warn
+from asterlite.errors import warn
 from asterlite.results.merging import DROPPED, Merge
 from asterlite.results.series import Series
 from asterlite.structure.assembly import Structure
@@ -17,7 +17,6 @@ from ...concepts.lists import RealList
 from ...concepts.load import (
     AppliedLoad,
     Load,
-    check_model,
     warn_if_motions_add_up,
 )
 from ...concepts.matrix import AssembledMatrix, Numbering
@@ -26,7 +25,7 @@ from ...concepts.result import Origin, Static
 from ...concepts.structure import STIFFNESS, build_structure
 from ...syntax import INFO, SOLVEUR, TITRE, Choice, Factor, Instance, Keywords, Real, at_most_one, command
 from ..shared.elements import ELEMENT_DATA
-from ..shared.excitation import applied_loads, read_excitation
+from ..shared.excitation import applied_loads, numbering_of, read_excitation
 from .fields import section_forces
 
 TYPE_CHARGE = Choice(
@@ -102,17 +101,10 @@ def _solved(keywords: Keywords, origin: Origin, numbering: Numbering, instants: 
 
 def _origin(keywords: Keywords) -> tuple[Origin, Numbering]:
     """With the supports that the loads give."""
-    model, materials, properties = keywords.MODELE, keywords.CHAM_MATER, keywords.CARA_ELEM
-    loads = list[Load]()
-    for occurrence in keywords.EXCIT:
-        with occurrence.about("CHARGE"):
-            check_model([load := occurrence.CHARGE], model)
-            if load.may_move.any() and load in loads:
-                raise InputError("this load imposes displacements, and is given twice.")
-        loads.append(load)
-    return Origin(model, materials, properties, excitations=applied_loads(keywords)), Numbering.of(
-        model, *loads
+    origin = Origin(
+        keywords.MODELE, keywords.CHAM_MATER, keywords.CARA_ELEM, excitations=applied_loads(keywords)
     )
+    return origin, numbering_of(keywords)
 
 
 def _imposed_by(applied: AppliedLoad, instants: Floats) -> tuple[Load, Numbers]:
@@ -144,9 +136,7 @@ def _merged(keywords: Keywords, new: Static) -> Static:
     merge = Merge.sorting(known, added, 1e-9)
     kept = known[merge.earlier != DROPPED]
     excitations = [
-        replace(each, instants=valid if each.instants is None else np.intersect1d(each.instants, valid))
-        for part, valid in ((old, kept), (new, added))
-        for each in part.origin.excitations
+        each.only_at(valid) for part, valid in ((old, kept), (new, added)) for each in part.origin.excitations
     ]
     parameters = {"NUME_ORDRE": np.arange(1, merge.count + 1), "INST": merge.rows(known, added)}
     origin = replace(new.origin, excitations=tuple(excitations))

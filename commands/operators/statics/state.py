@@ -8,6 +8,7 @@ import numpy as np
 
 from asterlite.arrays import Booleans, Floats, Integers
 from asterlite.errors import InputError, warn
+from asterlite.results.recovery import end_forces_of
 from asterlite.results.series import Series
 from asterlite.structure.assembly import Structure
 from asterlite.structure.dofs import DofMap, PointMap
@@ -16,6 +17,7 @@ from ...concepts.load import Load, check_model
 from ...concepts.material import overriding
 from ...concepts.model import Model
 from ...concepts.modes import GROUND_ACCELERATION
+from ...concepts.nonlinear import NonlinearResult
 from ...concepts.result import Harmonic, LoadCases, Origin, Result, SpectralResponse, Static, Transient
 from ...concepts.structure import build_structure
 from ...syntax import Block, Instance, Keywords
@@ -56,24 +58,40 @@ class LoadedModel:
 
     @cached_property
     def heated(self) -> Booleans:
-        """For each record, whether thermal expansion was among its loads: only in statics."""
+        """For each record, whether thermal expansion was among its loads: not in linear dynamics."""
         result, materials = self.result, self.result.origin.materials
         is_heated = np.full(len(result), bool(materials and materials.temperatures))
         if isinstance(result, LoadCases):
             return is_heated & np.isin(result.parameters["NOM_CAS"], result.heated)
-        return is_heated & (isinstance(result, Static) and "OMEGA2" not in result.parameters)
+        return is_heated & (
+            isinstance(result, Static | NonlinearResult) and "OMEGA2" not in result.parameters
+        )
 
     def by_temperature(self) -> list["LoadedModel"]:
         """This one in parts, over each of which the materials stay the same."""
         result, materials = self.result, self.result.origin.materials
-        if not (materials and materials.depends_on_time and isinstance(result, Static)):
+        if not (materials and materials.depends_on_time and isinstance(result, Static | NonlinearResult)):
             return [self]
-        instants = result.parameters.get("INST", np.zeros(len(result))).tolist()
-        origins = (replace(result.origin, materials=materials.at(instant)) for instant in instants)
+        instants = result.parameters.get("INST", np.zeros(len(result)))
+        changes = np.flatnonzero(np.diff(materials.stages(instants), axis=0).any(axis=1)) + 1
         return [
-            replace(self, result=replace(result.take(np.array([record])), origin=origin))
-            for record, origin in enumerate(origins)
+            replace(
+                self,
+                result=replace(
+                    result.take(records),
+                    origin=replace(result.origin, materials=materials.at(instants[records[0]])),
+                ),
+            )
+            for records in np.split(np.arange(len(result)), changes)
         ]
+
+    def end_forces(self, structure: Structure) -> Series | None:
+        """Those that a nonlinear result holds; None for any other, whose forces follow from its motion."""
+        if not isinstance(self.result, NonlinearResult):
+            return None
+        sections = self.result.series("SIEF_ELGA")
+        self._check_kept("SIEF_ELGA", sections)
+        return end_forces_of(structure, sections, self.displacement)
 
     def thermal_loads(self, layout: DofMap | PointMap, vector_of: Callable[[], Floats]) -> list[Series]:
         """As `loads`, for the thermal expansion."""
@@ -110,6 +128,8 @@ class LoadedModel:
         if not isinstance(self.result, Transient):
             return None
         series = self.result.fields.get("ACCE")
+        if series is None and isinstance(self.result, NonlinearResult):
+            return None
         if series is None or (series.present is not None and not series.present.all()):
             warn(
                 "The result lacks ACCE at some instants, so section forces and reactions leave out inertia "
@@ -169,9 +189,13 @@ class LoadedModel:
         known = dofs.transfer(np.ones(layout.size), layout) != 0
         if len(missing := np.flatnonzero(~known & np.isin(dofs.place_of, self.nodes))):
             raise InputError(f"the field {name} lacks {dofs.describe(missing[0])}, which the elements need.")
-        if series.present is not None and not series.present.all():
-            if not partial:
-                order = self.result.parameters["NUME_ORDRE"][series.present.argmin()]
-                raise InputError(f"the field {name} was not kept at NUME_ORDRE={order}.")
-            series = replace(series, values=np.where(series.present[:, None], series.values, 0.0))
+        if not partial:
+            self._check_kept(name, series)
+        elif not series.held.all():
+            series = replace(series, values=np.where(series.held[:, None], series.values, 0.0))
         return replace(series, present=None).with_vectors(dofs, dofs.transfer(series.vectors, layout))
+
+    def _check_kept(self, name: str, series: Series) -> None:
+        if not series.held.all():
+            order = self.result.parameters["NUME_ORDRE"][series.held.argmin()]
+            raise InputError(f"the field {name} was not kept at NUME_ORDRE={order}.")

@@ -21,6 +21,7 @@ FORMER_COMMANDS = {
     "DYNA_TRAN_MODAL": "DYNA_VIBRA",
     "DYNA_LINE_TRAN": "DYNA_VIBRA",
     "DYNA_LINE_HARM": "DYNA_VIBRA",
+    "MECA_NON_LINE": "STAT_NON_LINE",
 }
 
 _BLOCAGE = Choice(among="DEPLACEMENT ROTATION", unsupported="TUYAU_FOURIER", many=True)
@@ -61,6 +62,14 @@ def _signal_file(given: Given) -> None:
 def _fixed_loads(given: Given) -> None:
     for load in occurrences(given, "EXCIT"):
         revalue(load, "TYPE_CHARGE", FIXE="FIXE_CSTE")
+
+
+def _nonlinear(given: Given) -> None:
+    _fixed_loads(given)
+    rename(given, COMP_INCR="COMPORTEMENT")
+    rename(given, COMP_ELAS="COMPORTEMENT")
+    for law in occurrences(given, "COMPORTEMENT"):
+        rename(law, RESI_INTE="RESI_INTE_RELA")
 
 
 def _containers(given: Given) -> None:
@@ -110,6 +119,9 @@ _TRANSLATIONS: dict[str, Callable[[Given], object]] = {
     "LIRE_FONCTION": _signal_file,
     "MECA_STATIQUE": _fixed_loads,
     "CALC_CHAMP": _fixed_loads,
+    "STAT_NON_LINE": _nonlinear,
+    "MECA_NON_LINE": _nonlinear,
+    "DYNA_NON_LINE": _nonlinear,
     "CREA_TABLE": _containers,
     "CALC_TABLE": _containers,
     "DEFI_GROUP": _loose_support,

@@ -10,9 +10,8 @@ from ....concepts.load import Load
 from ....concepts.result import Origin, Transient
 from ....syntax import Block, Factor, Instance, Keywords, Real, exactly_one
 from ...shared.excitation import read_excitation
-from ...shared.supports import warn_if_unheld
+from ...shared.supports import MODE_STAT, MULTIPLIER, warn_if_unheld
 from ...shared.vectors import check_real
-from ..excitation_keywords import MODE_STAT, MULTIPLIER
 
 PHYSICAL_LOADS = Block(
     MODE_STAT,

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from asterlite.arrays import Floats
 from asterlite.results.series import Series
 from asterlite.transient.on_dofs.equations import ENERGIES
 from asterlite.transient.on_dofs.integrate import DofRecords, Probe
@@ -14,7 +13,7 @@ from asterlite.transient.records import Sampling
 from ....concepts.mesh import MeshConcept
 from ....concepts.modal_result import KINEMATIC_FIELDS, AddedMotion, with_motions
 from ....concepts.result import Origin, Transient
-from ....concepts.table import Table, frame_of_columns
+from ...shared.transients import energy_table
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,7 @@ class Archive:
             mesh=self.mesh,
             fields=fields,
             origin=self.origin,
-            tables={"PARA_CALC": _energy_table(times, outcome.archive.values)} if self.with_energy else {},
+            tables={"PARA_CALC": energy_table(times, outcome.archive.values)} if self.with_energy else {},
         )
 
     def _field(self, name: str, outcome: DofRecords) -> Series:
@@ -56,10 +55,3 @@ class Archive:
         last = np.arange(len(records)) == len(records) - 1
         shape = self.problem.recover(outcome.last_state[None, KINEMATIC_FIELDS.index(name) * n :][:, :n])
         return replace(shape.combined(1.0 * last[:, None]), present=last)
-
-
-def _energy_table(times: Floats, values: Floats) -> Table:
-    external, elastic, kinetic, damping = values[:, -len(ENERGIES) :].T
-    columns = {"TRAV_EXT": external, "ENER_TOT": elastic, "ENER_CIN": kinetic, "TRAV_AMOR": damping}
-    columns |= {"TRAV_LIAI": np.zeros(len(times)), "DISS_SCH": external - elastic - kinetic - damping}
-    return Table(frame_of_columns({"NUME_REUSE": np.zeros(len(times), int), "INST": times} | columns))

@@ -5,8 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from asterlite.errors import listing, warn
-from asterlite.system.damping import ModalDampers, modal_dampers
-from asterlite.system.system import System
 from asterlite.transient.on_dofs.integrate import integrate_on_dofs
 from asterlite.transient.on_dofs.intervals import Interval, intervals_through, step_ends_near
 from asterlite.transient.on_dofs.problem import DofProblem
@@ -20,20 +18,21 @@ from ....concepts.material import MaterialField
 from ....concepts.matrix import AssembledMatrix
 from ....concepts.modal_result import KINEMATIC_FIELDS
 from ....concepts.model import ElementProperties, Model
-from ....concepts.modes import Modes
 from ....concepts.result import Origin, Transient
 from ....syntax import Block, Choice, Factor, Instance, Integer, Keywords, When, at_least_one, excludes, given
-from ...shared.damping import DAMPING_RATIOS, damping_ratios
+from ...shared import archiving
+from ...shared.damping import DAMPED_MODES, dampers_on_dofs
 from ...shared.excitation import applied_loads
 from ...shared.matrices import read_matrices
+from ...shared.supports import support_motion
+from ...shared.transients import ENERGIE, continued_on_dofs
 from ...shared.vectors import check_real, coordinates_of, on_dofs_of
 from .. import timing
-from ..excitation_keywords import support_motion
-from ..restart import continued_on_dofs, is_continued
+from ..restart import is_continued
 from ..scheme_keywords import ON_DOFS, scheme_factor
 from ..timing import check_step
 from .loads import PHYSICAL_LOADS, physical_excitation
-from .observation import OBSERVATION, Observer, observation_table, probe_for
+from .observation import OBSERVATION, Observer, observations, probe_for
 from .result import Archive
 
 _EXPLICIT = ("DIFF_CENTRE", "ADAPT_ORDRE2")
@@ -50,12 +49,7 @@ ON_DOFS_KEYWORDS = Block(
     MODELE=Instance("The model of the matrices.", of=Model, inert=True),
     CHAM_MATER=Instance("The materials, by default those of the matrices.", of=MaterialField),
     CARA_ELEM=Instance("The sections, by default those of the matrices.", of=ElementProperties),
-    AMOR_MODAL=Factor(
-        "Damping by mode, added as an explicit force.",
-        DAMPING_RATIOS,
-        MODE_MECA=Instance("The modes.", of=Modes, required=True),
-        NB_MODE=Integer("How many of them to damp, by default all.", at_least=1),
-    ),
+    AMOR_MODAL=Factor("Damping by mode, added as an explicit force.", DAMPED_MODES),
     SCHEMA_TEMPS=scheme_factor(tuple(ON_DOFS)),
     RESULTAT=Instance("As reuse: the result of ETAT_INIT, to which records are added.", of=Transient),
     ETAT_INIT=Factor(
@@ -71,16 +65,13 @@ ON_DOFS_KEYWORDS = Block(
     ),
     ARCHIVAGE=Factor(
         "The records to keep, besides the first and the last.",
-        timing.KEPT_INSTANTS,
-        When(given("INST", "LIST_INST"), timing.PRECISION),
+        archiving.KEPT_INSTANTS,
+        When(given("INST", "LIST_INST"), archiving.PRECISION),
         PAS_ARCH=Integer("Steps between records, if no instant is given.", at_least=1, default=1),
         CHAM_EXCLU=Choice("Fields to keep at the last instant alone.", among=KINEMATIC_FIELDS, count=(1, 2)),
         implied=True,
     ),
-    ENERGIE=Factor(
-        "Compute the energy balance, in the result's table PARA_CALC.",
-        CALCUL=Choice("Yes.", among="OUI", default="OUI"),
-    ),
+    ENERGIE=ENERGIE,
 )
 
 
@@ -89,7 +80,7 @@ def transient_on_dofs(keywords: Keywords) -> Transient:
     stiffness, intervals = keywords.MATR_RIGI, _intervals(keywords, first)
     scheme = ON_DOFS[keywords.SCHEMA_TEMPS.SCHEMA](keywords.SCHEMA_TEMPS, intervals[0].step)
     excitation = physical_excitation(keywords, origin, np.array([first, intervals[-1].end]))
-    problem = DofProblem.of(excitation, _modal_dampers(keywords, excitation.system))
+    problem = DofProblem.of(excitation, dampers_on_dofs(keywords, stiffness, excitation.system))
     _check_scheme(keywords, problem, intervals)
     archive = Archive(
         origin,
@@ -102,12 +93,12 @@ def transient_on_dofs(keywords: Keywords) -> Transient:
     observers = [Observer.of(occurrence, stiffness, problem.expansion) for occurrence in keywords.OBSERVATION]
     start, probe = _start(keywords, stiffness, first), probe_for(observers)
     sampling = _sampling(keywords.ARCHIVAGE, scheme, intervals)
-    with timing.advising_on_memory(keywords):
+    with archiving.advising_on_memory(keywords):
         outcome = integrate_on_dofs(problem, scheme, start, intervals, archive.probe(sampling), probe)
-    timing.warn_if_cut_short(outcome.observations, intervals[-1].end, "PAS_OBSE")
+    archiving.warn_if_cut_short(outcome.observations, intervals[-1].end, "PAS_OBSE")
     result = archive.result(outcome)
     if observers:
-        result.tables["OBSERVATION"] = observation_table(observers, outcome.observations, probe)
+        result.tables["OBSERVATION"] = observations(observers, outcome.observations, probe)
     if is_continued(keywords) and (restart := timing.restart_record(keywords)):
         return continued_on_dofs(keywords.ETAT_INIT.RESULTAT, result, restart[1])
     return result
@@ -135,15 +126,6 @@ def _intervals(keywords: Keywords, first: float) -> list[Interval]:
     if abs(reached - end) > 1e-3 * step:
         warn(f"INST_FIN={end:g} is not at a whole number of steps of {step:g}: the run ends at {reached:g}.")
     return [Interval(first, reached, step)]
-
-
-def _modal_dampers(keywords: Keywords, system: System) -> ModalDampers | None:
-    if (given := keywords.AMOR_MODAL) is None:
-        return None
-    modes = given.MODE_MECA
-    with given.about("MODE_MECA"):
-        shapes = on_dofs_of(keywords.MATR_RIGI, modes.mesh, modes.dofs, modes.shapes.T[: given.NB_MODE])
-    return modal_dampers(system, shapes, damping_ratios(given, len(shapes)))
 
 
 def _check_scheme(keywords: Keywords, problem: DofProblem, intervals: list[Interval]) -> None:
@@ -184,16 +166,10 @@ def _sampling(keywords: Keywords, scheme: DofScheme, intervals: list[Interval]) 
     first, last = intervals[0].start, intervals[-1].end
     if not keywords.given("INST", "LIST_INST"):
         return Sampling(keywords.PAS_ARCH)
-    wanted = timing.kept_instants(keywords)
+    wanted = archiving.kept_instants(keywords)
     if scheme.limits is not None:
         return Sampling(None, wanted)
     nearest = step_ends_near(intervals, wanted)
-    met = np.abs(nearest - wanted) <= keywords.PRECISION * (
-        np.abs(wanted) if keywords.CRITERE == "RELATIF" else 1
-    )
-    if (missed := wanted[~met & (wanted > first) & (wanted < last)]).size:
-        warn(
-            "ARCHIVAGE asks for instants at which no step ends, and which are not kept: "
-            f"{listing(missed, most=5)}."
-        )
+    met = archiving.is_near(nearest, wanted, keywords)
+    archiving.warn_if_missed(wanted[~met & (wanted > first) & (wanted < last)])
     return Sampling(None, nearest[met])

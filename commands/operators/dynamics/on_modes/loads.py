@@ -28,8 +28,8 @@ from ....syntax import (
 )
 from ...shared.curves import curve_of
 from ...shared.excitation import read_excitation
+from ...shared.supports import MODE_STAT, MULTIPLIER, support_motion
 from ...shared.vectors import check_real, on_dofs_of
-from ..excitation_keywords import MODE_STAT, MULTIPLIER, support_motion
 
 MODAL_LOADS = Block(
     MODE_STAT,

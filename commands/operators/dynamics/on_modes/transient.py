@@ -24,6 +24,7 @@ from ...links.flexibility import VERI_CHOC, check_basis
 from ...links.placement import place_links
 from ...links.printing import IMPRESSION, print_links
 from ...links.relations import COMPORTEMENT
+from ...shared import archiving
 from ...shared.damping import DAMPING_RATIOS, damped_on_modes
 from ...shared.matrices import read_matrices
 from ...shared.supports import warn_if_unheld
@@ -62,7 +63,7 @@ ON_MODES_KEYWORDS = Block(
     ),
     ARCHIVAGE=Factor(
         "The records to keep, besides the first and the last. A step is cut to meet an instant.",
-        timing.KEPT_INSTANTS,
+        archiving.KEPT_INSTANTS,
         PAS_ARCH=Integer("Steps between records, instants or not; 0 for none.", at_least=0, default=1),
         implied=True,
     ),
@@ -98,12 +99,12 @@ def transient_on_modes(keywords: Keywords) -> LinkedTransient:
         check_basis(keywords.VERI_CHOC, basis, problem)
 
     start = _start(keywords, first, histories)
-    sampling = Sampling(keywords.ARCHIVAGE.PAS_ARCH, timing.kept_instants(keywords.ARCHIVAGE))
-    with timing.advising_on_memory(keywords):
+    sampling = Sampling(keywords.ARCHIVAGE.PAS_ARCH, archiving.kept_instants(keywords.ARCHIVAGE))
+    with archiving.advising_on_memory(keywords):
         records = integrate_on_modes(problem, scheme, start, end, step, sampling)
     result = _result(records, numbering, added, histories)
 
-    timing.warn_if_cut_short(records, end, "PAS_ARCH")
+    archiving.warn_if_cut_short(records, end, "PAS_ARCH")
     contact_warnings.check_default_clearances(placed, result.links)
     contact_warnings.check_directions(problem, result.links)
     if keywords.IMPRESSION:
