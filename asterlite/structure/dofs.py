@@ -13,6 +13,7 @@ from asterlite.errors import InputError, listing, nearest
 from asterlite.stored import stored
 
 ABSENT = -1
+_SYNONYMS = {"EPXX": "EPX"}  # a beam's stretch, which decks call by either name
 
 
 def number(present: Booleans) -> Integers:
@@ -46,6 +47,8 @@ class Layout:
         return np.nonzero(self.present)[1]
 
     def column(self, component: str) -> int:
+        if component not in self.components and _SYNONYMS.get(component) in self.components:
+            component = _SYNONYMS[component]
         if component not in self.components:
             raise InputError(
                 f"there is no component {component}.{nearest(component, self.components)} "

@@ -108,7 +108,7 @@ class Result(Records):
     def to_pandas(self, field: str | None = None, nodes: str | list[str] | None = None) -> pd.DataFrame:
         """One field (by default the first), with a row for each record and node, or point of a cell.
 
-        `nodes` names the nodes or node groups to keep.
+        `nodes` names the nodes or node groups to keep; for a field at Gauss points, cells or their groups.
         """
         series = self._on_nodes(field, nodes)
         layout, records = series.layout, series.records
@@ -159,15 +159,27 @@ class Result(Records):
             return series
         names = [nodes] if isinstance(nodes, str) else nodes
         groups = mesh.node_groups
+        if not isinstance(series.layout, DofMap) and series.layout.nodes is None:
+            return series.restricted(np.flatnonzero(np.isin(series.layout.cells, self._cells_named(names))))
         for name in names:
             if name not in groups and name not in mesh.node_names:
                 raise InputError(f"the mesh has no node or node group named {name}.{nearest(name, groups)}")
         wanted = np.concatenate([groups[n] if n in groups else mesh.find_nodes([n]) for n in names])
         if isinstance(series.layout, DofMap):
             return series.restricted(wanted)
-        if series.layout.nodes is None:
-            raise InputError("this field lies at Gauss points, not at nodes.")
+        assert series.layout.nodes is not None
         return series.restricted(np.flatnonzero(np.isin(series.layout.nodes, wanted)))
+
+    def _cells_named(self, names: list[str]) -> Integers:
+        mesh = self.mesh.mesh
+        groups = mesh.cell_groups
+        for name in names:
+            if name not in groups and name not in mesh.cell_names:
+                raise InputError(
+                    "this field lies at Gauss points, not at nodes, and the mesh has no cell or group of "
+                    f"cells named {name}.{nearest(name, groups)}"
+                )
+        return np.concatenate([groups[n] if n in groups else mesh.find_cells([n]) for n in names])
 
 
 @stored("static result")

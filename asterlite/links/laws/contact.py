@@ -1,7 +1,8 @@
-"""A support that pushes along the link's x and never pulls, with Coulomb friction in its y-z plane.
+"""A support along the link's x: a spring and a damper while it is closed, with Coulomb friction across it.
 
 `impact` strikes obstacles of any shape, with rules of friction that suit short explicit steps. This law is
-for Newton's method: its force is continuous, and its friction is exact over a step of any length.
+for Newton's method: every step has a solution, and its friction is exact over a step of any length. As in
+code_aster, its damper can pull for as long as it is closed.
 """
 
 import math
@@ -17,7 +18,7 @@ from asterlite.links.geometry import wall_depth
 from asterlite.links.law import HOLDS, VX1, VX2, VY1, VY2, VZ1, VZ2, X1, X2, Y1, Y2, Z1, Z2, Law
 from asterlite.links.laws.circles import share_inside, swung_direction
 
-# A damper's force would jump as the gap closes, and some steps would have no solution. So it comes in over
+# A damper's push would jump as the gap closes, and some steps would have no solution. So it comes in over
 # this share of the step's travel.
 _ONSET = 0.1
 
@@ -36,8 +37,9 @@ def _contact(p: Floats, state: Floats, motion: Floats, force: Floats, dt: float,
         state[_N] = state[_FY] = state[_FZ] = state[_TY] = state[_TZ] = state[_SLIDING] = 0.0
         return HOLDS
     onset = depth / max(depth, _ONSET * abs(depth - last_depth))
-    pressure = max(0.0, p[_KN] * depth - onset * p[_CN] * (motion[VX2] - motion[VX1]))
-    limit = p[_MU] * pressure
+    approach = motion[VX1] - motion[VX2]
+    pressure = p[_KN] * depth + p[_CN] * (onset * approach if approach > 0 else approach)
+    limit = p[_MU] * max(pressure, 0.0)
     if p[_CLOSING_START] < state[_TIME] <= p[_CLOSING_END]:
         state[_SLIP_Y] += dy
         state[_SLIP_Z] += dz
