@@ -21,6 +21,10 @@ _NUDGE = 1e-8  # of an elongation, for the tangents
 _SWITCH = 0.1  # of its greatest stiffness: a link whose tangent moves so much has changed state
 # A step that goes too far is shortened until the residual along it is within these shares of its first value.
 _OVERSHOOT, _NEAR_ROOT, _MOST_TRIALS = 0.5, 0.1, 200
+# It is also shortened if it multiplies the residual by more than this, since a contact that is driven deep
+# would rub with a force that it never has.
+_GROWTH = 2.0
+_MOST_SHORTENED = 200  # steps, which do not count as iterations: each may settle the state of one link only
 # Where only links hold the structure, each keeps this share of k, so that the step exists when they let go.
 # That step is limited to so many times the lengths in play.
 _TRACE, _REACH = 1e-10, 1e3
@@ -76,24 +80,31 @@ def work_room(links: int, dense_rows: int) -> tuple[np.ndarray, ...]:
 
 @kernel
 def balance(functions: Functions, newton: Newton, h: float) -> tuple[int, bool]:
-    """Move x and f until the laws agree. Return the number of solves, and whether r is down to its target."""
+    """Move x and f until the laws agree. Return the iterations, and whether r is down to its target."""
     _predict(newton)
-    iteration = 0
+    iterations = shortened = 0
     while True:
-        iteration += 1
+        is_prediction = iterations == 0
         _find_step(functions, newton)
-        share = _line_search(functions, newton, h, iteration > 1)
+        share, is_shortened = _line_search(functions, newton, h, is_prediction)
         for i in range(len(newton.x)):
             newton.x[i] += share * newton.dx[i]
             newton.f[i] += share * newton.df[i]
             newton.residual[i] = newton.links.forces[i] - newton.f[i]
+        if is_shortened and shortened < _MOST_SHORTENED:
+            shortened += 1
+        else:
+            iterations += 1
         if newton.links.failed[0] != 0:
-            return iteration, False
+            return iterations, False
         if _is_balanced(newton):
-            return iteration, True
-        _renew_tangents(functions, newton, h, iteration == 1)
-        if iteration >= newton.most_iterations:
-            return iteration, False
+            return iterations, True
+        _renew_tangents(functions, newton, h, is_prediction)
+        if iterations >= newton.most_iterations:
+            return iterations, False
+        if is_prediction or share != 1:  # far from the solution, friction had better not follow the pressure
+            for k in range(len(newton.rates)):
+                newton.stiffness[k, 1, 0] = newton.stiffness[k, 2, 0] = 0.0
 
 
 @kernel
@@ -250,43 +261,46 @@ def _eliminate(matrix: Floats, count: int) -> None:
 
 
 @kernel
-def _line_search(functions: Functions, newton: Newton, h: float, may_shorten: bool) -> float:
-    """The share of the step to take, at which the laws are left.
+def _line_search(functions: Functions, newton: Newton, h: float, is_prediction: bool) -> tuple[float, bool]:
+    """The share of the step to take, at which the laws are left; and whether they have shortened it.
 
-    The residual along the step, δx·r, rises through zero at the best one. Without this, Newton's method
+    The residual along the step, δx·r, rises through zero at the best share. Without this, Newton's method
     jumps for ever from one side of a contact's narrow range of sticking to the other.
     """
-    first = 0.0
+    first = ceiling = 0.0
     for i in range(len(newton.x)):
         first += newton.dx[i] * newton.residual[i]
-    share = _limited(newton, first) if newton.is_loose and may_shorten else 1.0
+        ceiling = max(ceiling, _GROWTH * abs(newton.residual[i]), abs(newton.last_g[i]))
+    share = _limited(newton, first) if newton.is_loose and not is_prediction else 1.0
     first *= math.copysign(1.0, share)
-    low, at_low, high, at_high = 0.0, first, share, 0.0
-    for trial in range(_MOST_TRIALS):
+    low, at_low, high, at_high, trial = 0.0, first, share, math.inf, 0
+    while True:
         try_laws(functions, newton, share, h)
-        if not (may_shorten and first < 0):
+        if is_prediction or trial == _MOST_TRIALS:
             break
-        along = math.inf if newton.links.failed[0] != 0 else _residual_along(newton, share)
-        if trial == _MOST_TRIALS - 1 or (
-            along <= -_OVERSHOOT * first if trial == 0 else abs(along) <= -_NEAR_ROOT * first
-        ):
-            break
-        if along < 0:
+        along, largest = _residual_at(newton, share)
+        if newton.links.failed[0] != 0 or largest > ceiling:
+            high, at_high = share, math.inf
+        elif first < 0 and along > -first * (_OVERSHOOT if trial == 0 else _NEAR_ROOT):
+            high, at_high = share, along
+        elif trial > 0 and largest < 0.75 * ceiling and (first >= 0 or along < _NEAR_ROOT * first):
             low, at_low = share, along
         else:
-            high, at_high = share, along
+            break
         # False position is exact on one straight piece of the laws, and bisection finds that piece.
         weight = at_low / (at_low - at_high) if trial % 2 == 0 and at_high < math.inf else 0.5
-        share = low + weight * (high - low)
-    return share
+        share, trial = low + weight * (high - low), trial + 1
+    return share, 0 < trial < _MOST_TRIALS
 
 
 @kernel
-def _residual_along(newton: Newton, share: float) -> float:
-    along = 0.0
+def _residual_at(newton: Newton, share: float) -> tuple[float, float]:
+    """Along the step, and its largest term."""
+    along = largest = 0.0
     for i in range(len(newton.x)):
-        along += newton.dx[i] * (newton.links.forces[i] - newton.f[i] - share * newton.df[i])
-    return math.copysign(1.0, share) * along
+        residual = newton.links.forces[i] - newton.f[i] - share * newton.df[i]
+        along, largest = along + newton.dx[i] * residual, max(largest, abs(residual))
+    return math.copysign(1.0, share) * along, largest
 
 
 @kernel
