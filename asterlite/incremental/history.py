@@ -43,10 +43,11 @@ class StateLayout:
     def energies(self) -> Integers:
         return 3 * self.problem.linear.size + np.arange(len(ENERGIES))
 
-    def of_motion(self, order: int, dofs: Integers | slice = slice(None)) -> Integers:
-        """The columns from which these dofs' DISPLACEMENT, VELOCITY or ACCELERATION follows."""
+    def of_motion(self, order: int, dofs: Integers | None = None) -> Integers:
+        """The columns that give the DISPLACEMENT, VELOCITY or ACCELERATION of some dofs, or of all."""
         linear = self.problem.linear
-        return order * linear.size + np.unique(linear.expansion[dofs].indices).astype(int)
+        unknowns = np.arange(linear.size) if dofs is None else np.unique(linear.expansion[dofs].indices)
+        return order * linear.size + unknowns.astype(int)
 
     def of_cells(self, cells: Integers) -> Integers:
         """The columns from which the forces in these cells, and the variables of their laws, follow."""
@@ -133,8 +134,8 @@ class History:
 
     def _placed(self, matrix: sparse.sparray, start: int) -> sparse.csr_array:
         """A matrix on the state's entries from `start` on, as one on the recorded columns."""
-        inside = np.flatnonzero((self.columns >= start) & (self.columns < start + matrix.shape[1]))
-        entries = np.ones(len(inside)), (self.columns[inside] - start, inside)
-        return sparse.csr_array(
-            matrix @ sparse.csr_array(entries, shape=(matrix.shape[1], len(self.columns)))
-        )
+        matrix = sparse.csr_array(matrix)
+        wanted = matrix.indices + start
+        places = np.minimum(np.searchsorted(self.columns, wanted), len(self.columns) - 1)
+        values = matrix.data * (self.columns[places] == wanted)
+        return sparse.csr_array((values, places, matrix.indptr), shape=(matrix.shape[0], len(self.columns)))

@@ -20,7 +20,7 @@ from asterlite.transient.on_dofs.intervals import Interval, nearest_among
 from asterlite.transient.records import RecordedStates, check_memory, new_recorder, records_of
 from asterlite.transient.run import Run
 
-_LOOK_AHEAD = 100_000  # steps, in search of the end of a stage
+_LOOK_AHEAD = 20_000  # steps, in search of the end of a stage
 
 
 @dataclass(frozen=True)
@@ -141,6 +141,8 @@ class _Driver:
             start = end
 
     def _steps_in_stage(self, interval: Interval, left: int) -> int:
+        if not self._stage_key.size:
+            return left
         ends = interval.end - interval.step * np.arange(left - 1, max(left - 1 - _LOOK_AHEAD, -1), -1)
         is_later = (self.solver.problem.stages(ends) != self._stage_key).any(axis=1)
         return int(is_later.argmax()) if is_later.any() else len(ends)

@@ -38,8 +38,8 @@ class InitialState:
     variables: Sequence[dict[str, float]] = ()  # for each link, what `Law.resumed` takes besides
 
 
-def _steady(instants: Floats) -> Floats:
-    return np.zeros((len(instants), 1))
+def steady(instants: Floats) -> Floats:
+    return np.empty((len(instants), 0))
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class IncrementalProblem:
     excitation: Excitation  # its system gives M, C and the constraints; statics have no M and no C
     structure_at: Callable[[float], LinkedStructure]  # always with the same kinds of law on the same cells
     start: InitialState
-    stages: Callable[[Floats], Floats] = _steady  # a row for each instant; equal rows mean one structure
+    stages: Callable[[Floats], Floats] = steady  # a row for each instant; equal rows mean one structure
     modal_dampers: ModalDampers | None = None
     basis: Floats | None = None  # (modes, dofs): the only shapes in which an explicit scheme accelerates
     criteria: Criteria = field(default_factory=Criteria)

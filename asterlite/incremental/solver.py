@@ -134,6 +134,8 @@ class Solver:
             stage.ties,
             Weights(*map(float, weights)),
             factorised.inverse,
+            factorised.responses,
+            np.cumsum(stage.acts, dtype=np.int64) - 1,
             newton,
             allowed,
             float(criteria.relative),

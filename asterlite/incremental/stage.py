@@ -23,6 +23,7 @@ from asterlite.transient.on_dofs.problem import DofProblem
 
 # The rows up to which Newton's matrix is a dense one on the links. Its cost is then that of a sparse one.
 most_dense_rows = 120
+_FEW_ROWS = 16  # whose responses are added up sooner than a sparse solve gives their sum
 
 # A link's reference stiffness, over its greatest: small, since digits are lost to it while the link is slack;
 # and not smaller, since as many are lost while it is taut. The second serves if the first leaves A too weak.
@@ -37,6 +38,7 @@ class Factorised(NamedTuple):
     reference: Floats
     inverse: Inverse
     flexibility: Floats
+    responses: Floats
     is_loose: bool
 
 
@@ -110,11 +112,15 @@ class Stage:
             warn_if_nearly_singular(factors, problem.describe)
         inverse = self._inverse(factors, row_weights, damping)
         flexibility = np.zeros((len(greatest), len(greatest)) if self.is_dense else (0, 0))
-        if self.is_dense and stiffness and len(loaded := np.flatnonzero(self.acts)):
+        loaded, responses = np.flatnonzero(self.acts), np.empty((0, problem.size))
+        if self.is_dense and stiffness and len(loaded):
             forces = self._on_free(self.rows[loaded].T.toarray())
-            flexibility[loaded] = stiffness * (self.rows @ _corrected(inverse, factors.solve(forces))).T
+            motions = (1 + weights.alpha) * _corrected(inverse, factors.solve(forces))
+            flexibility[loaded] = weights.u_z * (self.rows @ motions).T
+            if len(loaded) <= _FEW_ROWS:
+                responses = np.ascontiguousarray(self._on_free(motions).T)
         is_loose = bool(reference.any()) and self.free_unknown(0 * greatest, weights) is not None
-        return Factorised(problem, weights, reference, inverse, flexibility, is_loose)
+        return Factorised(problem, weights, reference, inverse, flexibility, responses, is_loose)
 
     def with_springs(self, springs: sparse.sparray) -> DofProblem:
         """The linear part, with a stiffness (rows, rows) in the links."""

@@ -3,9 +3,10 @@
 import math
 from typing import NamedTuple
 
-from asterlite.arrays import Floats
+from asterlite.arrays import Floats, Integers
 from asterlite.compiled.kernels import kernel
 from asterlite.compiled.runner import Functions
+from asterlite.compiled.vectors import add_scaled
 from asterlite.incremental.newton import Newton, balance, try_laws
 from asterlite.incremental.schemes import Weights
 from asterlite.links.link_set import commit
@@ -52,6 +53,8 @@ class Stepper(NamedTuple):
     ties: Ties
     weights: Weights
     inverse: Inverse
+    responses: Floats  # z under a unit force on each row that acts; kept if they cost less than a solve
+    response_of: Integers  # each row's rank among those
     newton: Newton
     # The residual that a step may keep when it has run out of iterations: on each unknown, and relatively.
     allowed: Floats
@@ -162,13 +165,18 @@ def _set_right_side(stepper: Stepper, state: DofState) -> None:
 def _add_links_share(stepper: Stepper, free: int) -> None:
     """Add to z the response to what the links bear beyond their reference springs."""
     newton, change, is_loaded = stepper.newton, stepper.residual, False
-    for i in range(len(change)):
-        change[i] = 0.0
     for i in range(len(newton.x)):
         excess = newton.f[i] - (newton.last_g[i] + newton.reference[i] * (newton.x[i] - newton.last_x[i]))
-        if excess != 0:
-            add_row(stepper.ties.rows, i, -(1 + stepper.weights.alpha) * excess, change)
-            is_loaded = True
+        if excess == 0:
+            continue
+        if len(stepper.responses):
+            add_scaled(stepper.z, -excess, stepper.responses[stepper.response_of[i]])
+            continue
+        if not is_loaded:
+            for j in range(len(change)):
+                change[j] = 0.0
+        add_row(stepper.ties.rows, i, -(1 + stepper.weights.alpha) * excess, change)
+        is_loaded = True
     if not is_loaded:
         return
     for i in range(free, len(change)):

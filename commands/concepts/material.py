@@ -62,9 +62,8 @@ class MaterialField(Concept):
 
     def stages(self, instants: Floats) -> Floats:
         """A row for each instant. Two neighbours whose rows are equal have the same temperatures."""
-        return np.column_stack(
-            [np.zeros(len(instants)), *(each.stages(instants) for each in self.temperatures)]
-        )
+        columns = [each.stages(instants) for each in self.temperatures if each.instants is not None]
+        return np.reshape(columns, (len(columns), len(instants))).T
 
     def temperatures_of(self, cells: Integers) -> Floats:
         """(2, cells): their temperatures, and those at which they have no strain. NaN if they have none."""

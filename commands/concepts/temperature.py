@@ -45,8 +45,6 @@ class Temperature:
 
     def stages(self, instants: Floats) -> Floats:
         """A number for each instant, which changes only as the temperature does."""
-        if self.instants is None:
-            return np.zeros(len(instants))
         changes = np.append(0, np.cumsum(np.diff(self.values, axis=0).any(axis=1)))
         before, after, share = self._between(instants)
         return changes[before] + share * (changes[after] - changes[before])

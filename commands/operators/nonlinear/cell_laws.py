@@ -12,6 +12,7 @@ from asterlite.elements.base import Elements
 from asterlite.errors import AsterliteError, listing, warn
 from asterlite.incremental.cells import LinkedStructure
 from asterlite.incremental.history import History
+from asterlite.incremental.problem import steady
 
 from ...concepts.material import MaterialField
 from ...concepts.model import MODELISATIONS, Model
@@ -79,7 +80,7 @@ class CellLaws:
         return self._at(instant).structure
 
     def stages(self, instants: Floats) -> Floats:
-        return self.materials.stages(instants) if self.materials else np.zeros((len(instants), 1))
+        return self.materials.stages(instants) if self.materials else steady(instants)
 
     def behaviours_at(self, instant: float) -> dict[int, Behaviour]:
         return self._at(instant).behaviours

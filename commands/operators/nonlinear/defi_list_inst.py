@@ -29,6 +29,7 @@ from ...syntax import (
 )
 
 _ANY_LEVEL = 100
+_AT_ONCE = 2**15  # instants, so that a long list is not copied
 
 
 @command(
@@ -140,7 +141,8 @@ def _instants(listed: Keywords) -> Floats:
 
 
 def check_steps(keywords: Keywords, name: str, instants: Floats) -> None:
-    if len(instants) < 2 or (instants[1:] <= instants[:-1]).any():
+    parts = (instants[start : start + _AT_ONCE + 1] for start in range(0, len(instants), _AT_ONCE))
+    if len(instants) < 2 or any((np.diff(part) <= 0).any() for part in parts):
         raise keywords.error(name, "needs two instants or more, in increasing order. The first is the start.")
 
 
