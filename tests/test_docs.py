@@ -62,9 +62,10 @@ def test_the_examples_run(page, program, session):
     pyplot.close("all")
 
 
-def test_the_piping_page_quotes_its_deck():
-    blocks = re.findall(r"^```py\n(.*?)^```", text_of(ROOT / "docs/piping.md"), re.MULTILINE | re.DOTALL)
-    deck = text_of(ROOT / "testcases/hot_pipe/hot_pipe.comm")
+@pytest.mark.parametrize(("page", "case"), [("piping", "hot_pipe"), ("nonlinear-steps", "pipe_on_supports")])
+def test_a_page_quotes_its_deck(page, case):
+    blocks = re.findall(r"^```py\n(.*?)^```", text_of(ROOT / f"docs/{page}.md"), re.MULTILINE | re.DOTALL)
+    deck = text_of(ROOT / f"testcases/{case}/{case}.comm")
     assert blocks and all(block in deck for block in blocks)
 
 

@@ -182,8 +182,8 @@ KINDS = (
     Kind(
         "Result on dofs",
         (Result,),
-        "From MECA_STATIQUE, CREA_RESU, REST_GENE_PHYS, or DYNA_VIBRA with `BASE_CALCUL='PHYS'`. "
-        "It has the methods of [any result](#any-result) too.",
+        "From MECA_STATIQUE, STAT_NON_LINE, DYNA_NON_LINE, CREA_RESU, REST_GENE_PHYS, or DYNA_VIBRA with "
+        "`BASE_CALCUL='PHYS'`. It has the methods of [any result](#any-result) too.",
         (
             Member("to_pandas"),
             Member("plot"),

@@ -304,6 +304,26 @@ def hot_pipe() -> None:
 
 
 @picture
+def pipe_on_supports() -> None:
+    study, (left, middle, right) = case("pipe_on_supports"), axes(13, 4.0, 3)
+    forces = study.heated.to_pandas("SIEF_ELGA", nodes="SUPPORTS")
+    for (name, rows), dashes in zip(forces.groupby("MAILLE"), ("--", "-"), strict=True):
+        left.plot(rows.INST, -rows.N / 1e3, dashes, label=name)
+    left.set(xlabel="INST: the weight, then the heat", ylabel="Force on the support (kN)", title="Statics")
+    left.legend()
+    for result, name, colour in ((study.shaken, "earthquake", "C2"), (study.heated, "heating", "C1")):
+        path = result.to_pandas("DEPL", nodes="SHOE")
+        middle.plot(1e3 * path.DX, 1e3 * path.DY, colour, linewidth=1, label=name)
+    middle.set(xlabel="Along the pipe (mm)", ylabel="Across it (mm)", title="The pipe's path on SHOE")
+    middle.legend()
+    shoe = study.forces[study.forces.MAILLE == "SHOE"]
+    right.plot(shoe.INST, -shoe.VALE / 1e3, "C1", linewidth=0.5)
+    right.set(xlabel="Time (s)", ylabel="Force on SHOE (kN)", title="The earthquake")
+    for ax in (left, middle, right):
+        ax.grid(alpha=0.3)
+
+
+@picture
 def u_bend_forced() -> None:
     study, (left, middle, right) = case("u_bend_forced"), axes(13, 4.4, 3, width_ratios=(3, 3, 2))
     study.gentle.plot(left, y="TOP_RMS", label="0.1 N")

@@ -72,7 +72,8 @@ def _matrices(keywords: Keywords, values: Properties) -> tuple[DiscreteMatrix, .
             role, matrix = discretes.read_matrix(occurrence, model, cells, plane)
             index = values.matrix_index[role]
             turned = cells[np.nan_to_num(values.angles[cells]).any(axis=1)]
-            if len(turned) and not occurrence.given("REPERE") and occurrence.CARA[:5] != "M_T_D":
+            has_axes = matrix.values.any() and occurrence.CARA[:5] != "M_T_D"
+            if len(turned) and has_axes and not occurrence.given("REPERE"):
                 warn(
                     f"ORIENTATION does not turn the {role} matrix of {model.label(turned[0])}, "
                     "since REPERE is 'GLOBAL' by default. Give REPERE='LOCAL' if it should."
