@@ -14,6 +14,7 @@ from asterlite.incremental.solver import Solver
 from asterlite.incremental.stage import Stage
 
 _POWER_ITERATIONS = 300
+_LATELY = 4  # iterations before the last change of state
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def failure_of(solver: Solver, start: float, end: float) -> Failure:
         end,
         linear.describe(worst),
         float(residual[worst]) if len(residual) else 0.0,
-        tuple(np.flatnonzero(newton.changing > 0).tolist()),
+        tuple(np.flatnonzero(newton.changing > max(newton.changing.max(initial=0) - _LATELY, 0)).tolist()),
         int(newton.links.failed[0]) - 1 if newton.links.failed[0] else None,
         free_motion(solver, newton.links.trial),
         newton.is_loose and solver.stage.free_unknown(taut, stepper.weights) is not None,

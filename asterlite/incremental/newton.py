@@ -57,7 +57,7 @@ class Newton(NamedTuple):
     dx: Floats
     df: Floats
     stiffness: Floats  # (links, 3, 3): D
-    changing: Floats  # (links,): 1 for those that changed state in this step's latest iterations
+    changing: Floats  # (links,): the last iteration of this step at which each changed state, or 0
     nudges: Floats  # (3,)
     engaged: Integers  # the rows on which D is not zero
     matrix: Floats  # I + G D on those, then a column for the right side
@@ -99,7 +99,7 @@ def balance(functions: Functions, newton: Newton, h: float) -> tuple[int, bool]:
             return iterations, False
         if _is_balanced(newton):
             return iterations, True
-        _renew_tangents(functions, newton, h, is_prediction)
+        _renew_tangents(functions, newton, h, iterations)
         if iterations >= newton.most_iterations:
             return iterations, False
         if is_prediction or share != 1:  # far from the solution, friction had better not follow the pressure
@@ -129,6 +129,7 @@ def _predict(newton: Newton) -> None:
     The last tangent would throw a link that has yielded or slid far off as soon as it unloads.
     """
     for k in range(len(newton.rates)):
+        newton.changing[k] = 0.0
         for j in range(3):
             i = 3 * k + j
             is_taut = newton.last_g[i] != 0 or newton.tangents[k, j, j] != 0
@@ -139,17 +140,16 @@ def _predict(newton: Newton) -> None:
 
 
 @kernel
-def _renew_tangents(functions: Functions, newton: Newton, h: float, is_first: bool) -> None:
+def _renew_tangents(functions: Functions, newton: Newton, h: float, iteration: int) -> None:
     for k in range(len(newton.rates)):
         _set_nudges(newton, k)
         slopes = newton.tangents[k]
         tangent(functions, newton.links, k, h, newton.rates[k], newton.nudges, slopes)
-        newton.changing[k] = 0.0 if is_first else max(newton.changing[k] - 0.25, 0.0)
         for j in range(3):
             reference = newton.reference[3 * k + j]
             change = slopes[j, j] - reference - newton.stiffness[k, j, j]
             if abs(change) > _SWITCH * newton.greatest[3 * k + j] > 0:
-                newton.changing[k] = 1.0
+                newton.changing[k] = iteration
             for column in range(3):
                 newton.stiffness[k, j, column] = slopes[j, column]
             newton.stiffness[k, j, j] -= reference * (1 - _TRACE if newton.is_loose else 1.0)

@@ -26,7 +26,8 @@ most_dense_rows = 120
 _FEW_ROWS = 16  # whose responses are added up sooner than a sparse solve gives their sum
 
 # A link's reference stiffness, over its greatest: small, since digits are lost to it while the link is slack;
-# and not smaller, since as many are lost while it is taut. The second serves if the first leaves A too weak.
+# and not smaller, since as many are lost while it is taut. The second serves if the first leaves A too weak,
+# and for the links that never open where only links hold the structure.
 _REFERENCE_SHARES, _WEAK = (1e-4, 1.0), 1e-11
 
 
@@ -96,8 +97,15 @@ class Stage:
     def factorised(self, weights: Weights) -> Factorised:
         damping, stiffness = weights.matrix()
         greatest, inertia = self.structure.greatest_stiffness, self._inertia(weights)
+        is_loose = (inertia < _REFERENCE_SHARES[0] * greatest).any() and (
+            self.free_unknown(0 * greatest, weights) is not None
+        )
+        always_bears = is_loose & np.repeat([not link.law.opens for link in self.structure.links], 3).astype(
+            bool
+        )
         for share in _REFERENCE_SHARES:
-            reference = np.where(inertia < share * greatest, share * greatest, 0.0)
+            reference = greatest * np.where(always_bears, 1.0, share)
+            reference[inertia >= reference] = 0.0
             problem = self.with_springs(sparse.diags_array(reference))
             is_last = share == _REFERENCE_SHARES[-1] or not reference.any()
             try:
@@ -119,8 +127,7 @@ class Stage:
             flexibility[loaded] = weights.u_z * (self.rows @ motions).T
             if len(loaded) <= _FEW_ROWS:
                 responses = np.ascontiguousarray(self._on_free(motions).T)
-        is_loose = bool(reference.any()) and self.free_unknown(0 * greatest, weights) is not None
-        return Factorised(problem, weights, reference, inverse, flexibility, responses, is_loose)
+        return Factorised(problem, weights, reference, inverse, flexibility, responses, bool(is_loose))
 
     def with_springs(self, springs: sparse.sparray) -> DofProblem:
         """The linear part, with a stiffness (rows, rows) in the links."""

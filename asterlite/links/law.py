@@ -51,6 +51,7 @@ class Law(ABC):
     path_dependent: ClassVar[bool] = False  # the force depends on the way by which the nodes came
     feels_supports: ClassVar[bool] = True  # or else only the motion relative to them
     has_dampers: ClassVar[bool] = False  # it takes its travel from positions, and velocities serve dampers
+    opens: ClassVar[bool] = False  # in some states it holds nothing: see `is_open`
 
     @abstractmethod
     def parameters(self, rest: Floats) -> Floats:

@@ -61,7 +61,7 @@ class Command:
         text = manual(name, self.description, self.block)
         if self.__name__ == name:
             return text
-        return f"{self.__name__} is the name in other versions, translated into {name}.\n\n{text}"
+        return f"{self.__name__} is an older name or a later one, translated into {name}.\n\n{text}"
 
     @property
     def __signature__(self) -> inspect.Signature:

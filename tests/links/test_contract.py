@@ -159,7 +159,7 @@ def test_the_tangent_compiles():
     addresses = Functions(
         np.empty(0, int), np.array([compiler.compiled_law(Impact.respond).address]), np.zeros(1, int)
     )
-    compiler.compiled_loop(tangent)(addresses, links, 0, 0.1, 10.0, 1e-7, found)
+    compiler.compiled_loop(tangent)(addresses, links, 0, 0.1, 10.0, np.full(3, 1e-7), found)
     assert np.array_equal(found, stiffness_of(link.law, 0.2 * NORMAL))
 
 

@@ -221,13 +221,11 @@ def test_kinematic_hardening_moves_the_elastic_range_across_the_link():
     assert forces == pytest.approx(np.outer([140, -60, -80], direction))
 
 
-def test_a_force_on_the_yield_circle_turns_towards_the_motion_to_second_order():
+@pytest.mark.parametrize("steps", [1, 20])
+def test_a_force_on_the_yield_circle_turns_towards_the_motion_along_a_tractrix(steps):
     law = Plastic(TRACTION[0], np.array([0.0, 100.0, 100.0, 100.0]), transverse=True)
-    errors = []
-    for steps in (20, 40):
-        forces, _ = drive(law, [(0, -1, -z) for z in np.linspace(0, 1, steps + 1)])
-        errors.append(abs(forces[-1, 2] - 100 * math.tanh(1)))  # the tractrix
-    assert errors[0] / errors[1] == pytest.approx(4, rel=0.05)
+    forces, _ = drive(law, [(0, -1, -z) for z in np.linspace(0, 1, steps + 1)])
+    assert forces[-1, 2] == pytest.approx(100 * math.tanh(1), rel=1e-12)
 
 
 def test_leaving_the_traction_curve_names_the_link():

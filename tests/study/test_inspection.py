@@ -25,7 +25,7 @@ def test_every_problem_is_listed_and_nothing_runs(check):
         "    AFFE=_F(TOUT='OUI', PHENOMENE='MECANIQUE', MODELISATION=kind))\n"
         "def later():\n"
         "    CALC_MODES(MATR_RIGI=model, MATR_MASS=model, CALC_FREQ=_F(NMAX_FRQ=3))\n"
-        "    STAT_NON_LINE()\n"
+        "    THER_NON_LINE()\n"
         "DEFI_MATERIAUX()\n"
         "for i in xrange(2): pass\n"
     )
@@ -33,7 +33,7 @@ def test_every_problem_is_listed_and_nothing_runs(check):
         ("a.comm:3: AFFE_MODELE, AFFE/MODELISATION (line 4)", "Did you mean POU_D_E?"),
         ("a.comm:3: mesh is not defined", ""),
         ("a.comm:6: CALC_MODES, CALC_FREQ/NMAX_FRQ", "Did you mean NMAX_FREQ?"),
-        ("unsupported: a.comm:7: STAT_NON_LINE", ""),
+        ("unsupported: a.comm:7: THER_NON_LINE", ""),
         ("a.comm:8: DEFI_MATERIAUX", "Did you mean DEFI_MATERIAU?"),
         ("a.comm:9", "Python 2"),
         ("6 problems", ""),

@@ -71,7 +71,7 @@ def test_reference_only_forgives_another_programs_digits(run):
         ("DEFI_LIST_REEL(VALE=map(float, '12'))", 2, "Write list(...) around it"),
         ("DEBUT(INFO=1, INFO=2)", 2, "a.comm:1: keyword argument repeated: INFO"),
         ("{}.has_key(1)", 2, "Python 2"),
-        ("STAT_NON_LINE(MODELE=1)", 4, "STAT_NON_LINE: valid in code_aster"),
+        ("THER_NON_LINE(MODELE=1)", 4, "THER_NON_LINE: valid in code_aster"),
         ("from Utilitai.Table import Table", 4, "code_aster's module Utilitai"),
         ("code_aster.Mesh()", 4, "code_aster.Mesh"),
         (OSCILLATOR + "MECA_STATIQUE(MODELE=model, CARA_ELEM=parts, EXCIT=_F(CHARGE=AFFE_CHAR_MECA("
@@ -127,10 +127,10 @@ def test_assertions_are_checks_and_do_not_stop_the_run(run):
 
 def test_plain_python_runs_the_same_deck_and_hides_the_traceback():
     Path("plain.mail").write_text(MESH)
-    Path("plain.py").write_text(f"from asterlite.commands import *\nDEBUT()\n{TWO_NODES}DYNA_NON_LINE()")
+    Path("plain.py").write_text(f"from asterlite.commands import *\nDEBUT()\n{TWO_NODES}THER_NON_LINE()")
     done = subprocess.run([sys.executable, "plain.py"], capture_output=True, text=True)
     assert "OK  NB_NOEUD = 2" in done.stdout
-    assert (done.returncode, done.stderr.split(": valid")[0]) == (4, "unsupported: plain.py:4: DYNA_NON_LINE")
+    assert (done.returncode, done.stderr.split(": valid")[0]) == (4, "unsupported: plain.py:4: THER_NON_LINE")
 
 
 def test_the_star_import_gives_mathematics_and_replaces_none_of_the_users_names():
@@ -246,7 +246,7 @@ def test_doc_lists_and_shows_commands(program):
     assert "CALC_MODES" in program("doc").out
     assert "`NMAX_FREQ`" in program("doc", "calc_modes").out
     assert "older name" in program("doc", "MODE_ITER_SIMULT").out
-    assert (program("doc", "CALC_MODE").code, program("doc", "STAT_NON_LINE").code) == (2, 4)
+    assert (program("doc", "CALC_MODE").code, program("doc", "THER_NON_LINE").code) == (2, 4)
 
 
 def test_a_compressed_output_is_written_even_if_the_deck_then_fails(program):

@@ -69,13 +69,13 @@ def test_faulty_ranges(text):
 
 
 def test_failures_are_recorded_and_a_second_run_computes_what_is_missing(program):
-    write_deck("if k == 3: os.abort()\nif k == 2: STAT_NON_LINE()")
+    write_deck("if k == 3: os.abort()\nif k == 2: THER_NON_LINE()")
     done = program("sweep", "deck.comm", "--set", "k=1:4:1", *OPTIONS)
     assert done.code == 4
     assert_frequencies(pd.read_csv("out/results.csv"), [1, 4])
     failures = pd.read_csv("out/failures.csv")
     assert failures[["k", "status"]].to_numpy().tolist() == [[2, "unsupported"], [3, "solver_error"]]
-    assert "STAT_NON_LINE" in failures["message"][0]
+    assert "THER_NON_LINE" in failures["message"][0]
     assert Path("out/results.png").stat().st_size > 5000
 
     assert program("sweep", "deck.comm", "--set", "k=5,4,1", *ONE_JOB).code == 0

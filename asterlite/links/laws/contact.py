@@ -109,6 +109,7 @@ class Contact(Law):
 
     respond = staticmethod(_contact)
     path_dependent = True
+    opens = True
     has_dampers = True
     slots = (
         *("axial_force", "force_y", "force_z", "friction_y", "friction_z", "slip_y", "slip_z", "sliding"),
