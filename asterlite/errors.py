@@ -70,8 +70,27 @@ class AsterliteWarning(UserWarning):
 warnings.filterwarnings("always", category=AsterliteWarning, append=True)
 
 
-def warn(message: str) -> None:
-    """Warn at the user's own line, however deep in asterlite the cause was found."""
+_topics_told: ContextVar[set[str] | None] = ContextVar("topics told", default=None)
+
+
+@contextlib.contextmanager
+def each_topic_once() -> Iterator[None]:
+    token = _topics_told.set(set())
+    try:
+        yield
+    finally:
+        _topics_told.reset(token)
+
+
+def warn(message: str, topic: str = "") -> None:
+    """Warn at the user's own line, however deep in asterlite the cause was found.
+
+    Within `each_topic_once`, only the first warning on a topic is given.
+    """
+    if topic and (told := _topics_told.get()) is not None:
+        if topic in told:
+            return
+        told.add(topic)
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(("asterlite.", "contextlib")):
         frame, level = frame.f_back, level + 1

@@ -93,10 +93,6 @@ class LinkedStructure:
         """(rows,)."""
         return np.array([link.law.greatest_stiffness() for link in self.links], float).ravel()
 
-    def stiffness_with(self, springs: Floats) -> sparse.csr_array:
-        """On the dofs, with a spring on each row."""
-        return sparse.csr_array(self.stiffness + self.rows.T @ sparse.diags_array(springs) @ self.rows)
-
     def elastic_part(self, end_forces: Floats) -> Floats:
         """Forces at the ends, less those along the axes where a law replaces the element's stiffness."""
         kept = []

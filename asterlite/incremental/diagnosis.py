@@ -78,9 +78,11 @@ def longest_stable_step(problem: IncrementalProblem, scheme: IncrementalScheme) 
     linear = stage.with_springs(sparse.diags_array(problem.first.greatest_stiffness))
     accelerations = stage.mass_inverse()
     coefficients, rows = linear.modal_dampers
+    of_links = np.ravel([link.law.greatest_damping() for link in problem.first.links])
+    damping = linear.damping + stage.rows.T @ sparse.diags_array(of_links) @ stage.rows
 
     def viscous(v: Floats) -> Floats:
-        return linear.damping @ v + rows.T @ (coefficients * (rows @ v))
+        return damping @ v + rows.T @ (coefficients * (rows @ v))
 
     square = _largest_eigenvalue(lambda u: accelerations(linear.stiffness @ u), linear.size) / limit**2
     rate = _largest_eigenvalue(lambda v: accelerations(viscous(v)), linear.size) / 4 * scheme.is_explicit

@@ -37,9 +37,9 @@ class Outcome:
     last: History  # the whole of the last state
     cuts: int  # the steps that did not converge
     failure: Failure | None
-    loose: (
-        tuple[float, FreeMotion] | None
-    )  # in statics, the first instant at which open contacts left it free
+    is_out_of_steps: bool  # the adaptation allowed no more
+    # In statics, the first instant at which open contacts left the structure free.
+    loose: tuple[float, FreeMotion] | None
 
 
 def integrate_incrementally(
@@ -77,14 +77,14 @@ def integrate_incrementally(
     last = History(
         solver.layout, archived.times[-1:], np.arange(solver.layout.size), solver.state.whole[None]
     )
-    return Outcome(archived, observed, last, driver.cuts, failure, driver.loose)
+    return Outcome(archived, observed, last, driver.cuts, failure, driver.is_out_of_steps, driver.loose)
 
 
 class _Driver:
     def __init__(self, solver: Solver, run: Run) -> None:
         self.solver, self.run = solver, run
         self.clock = new_clock(None, run.span[0], run.span[0], 1.0)
-        self.cuts = 0
+        self.cuts, self.is_out_of_steps = 0, False
         self.loose: tuple[float, FreeMotion] | None = None
         self._stage_key = solver.problem.stages(np.array(run.span[:1]))[0]
 
@@ -104,7 +104,8 @@ class _Driver:
                 interval = schedule.send(
                     Attempt(time if failure else None, self.solver.stepper.iterations[0])
                 )
-            except StopIteration:
+            except StopIteration as end:
+                self.is_out_of_steps = not (end.value or failure)
                 break
         self.run.record(time, self.clock.times[LAST_STEP], self.clock.counts[STEPS])
         return failure

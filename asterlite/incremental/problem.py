@@ -36,6 +36,7 @@ class InitialState:
     acceleration: Floats | None = None
     end_forces: Floats | None = None  # the elements start from these, whatever the displacement
     variables: Sequence[dict[str, float]] = ()  # for each link, what `Law.resumed` takes besides
+    support_motion: Floats | None = None  # in that state, besides `displacement`; by default, as in the run
 
 
 def steady(instants: Floats) -> Floats:
@@ -96,6 +97,10 @@ class IncrementalProblem:
         values = [each.displacement.at(times) for each in self.excitation.supports]
         return np.reshape(values, (-1, len(times))).T
 
+    @cached_property
+    def first_support_motion(self) -> Floats:
+        return self.support_shapes @ self.support_displacements(np.array([self.start.time]))[0]
+
     def support_velocities(self, times: Floats) -> Floats:
         return np.reshape([each.velocity.at(times) for each in self.excitation.supports], (-1, len(times))).T
 
@@ -150,7 +155,7 @@ class IncrementalProblem:
     def _first_strains(self) -> Floats:
         """The ends' motion, less their free expansion."""
         start = self.start
-        motion = self.support_shapes @ self.support_displacements(np.array([start.time]))[0]
+        motion = self.first_support_motion if start.support_motion is None else start.support_motion
         if start.displacement is not None:
             motion = motion + start.displacement
         return self.first.gather @ motion - self.first.thermal_motion

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from asterlite.arrays import Floats
-from asterlite.errors import SolverError
 from asterlite.stored import stored
 from asterlite.transient.on_dofs.intervals import Interval, intervals_through
 
@@ -67,28 +66,35 @@ def listed_steps(instants: Floats, cutting: Cutting) -> Schedule:
 def adapted_steps(
     instants: Floats, cutting: Cutting, adaptation: Adaptation, most_iterations: int
 ) -> Schedule:
-    easy_iterations = adaptation.easy_iterations or most_iterations // 2
+    easy_iterations = (
+        most_iterations // 2 if adaptation.easy_iterations is None else adaptation.easy_iterations
+    )
     size, level, easy, taken = min(instants[1] - instants[0], adaptation.longest), 1, 0, 0
     for listed in intervals_through(instants):
-        time = listed.start
+        time, shortest = listed.start, max(cutting.shortest, _SHORTEST * listed.step)
         while time < listed.end:
+            if (steps_left := adaptation.most_steps - taken) <= 0:
+                return False
             interval = _next_steps(
                 listed, time, size, is_settled=size == adaptation.longest or adaptation.growth == 1
             )
+            if interval.end - interval.start > (steps_left + 0.5) * interval.step:
+                interval = Interval(time, time + steps_left * interval.step, interval.step)
             attempt = yield interval
             reached = interval.end if attempt.failed_at is None else attempt.failed_at
             time, taken = reached, taken + round((reached - time) / interval.step)
             if attempt.failed_at is not None:
                 level = 2 if reached > interval.start else level + 1
                 size, easy = interval.step / cutting.pieces, 0
-                if level > cutting.levels or size < max(cutting.shortest, _SHORTEST * listed.step):
+                if level > cutting.levels or size < shortest:
                     return False
                 continue
             level, easy = 1, easy + 1 if attempt.iterations <= easy_iterations else 0
             if easy >= adaptation.easy_steps:
-                size, easy = min(adaptation.growth * min(size, listed.step), adaptation.longest), 0
-            if taken > adaptation.most_steps:
-                raise SolverError(f"{taken} steps reach t = {time:.6g} alone, and no more are allowed.")
+                size, easy = (
+                    min(max(adaptation.growth * min(size, listed.step), shortest), adaptation.longest),
+                    0,
+                )
     return True
 
 

@@ -109,7 +109,7 @@ class Solver:
     def _prepared(self, weights: Weights) -> tuple[Factorised, step.Stepper]:
         stage, own, parts, criteria = self.stage, self._own, self.layout.parts, self.problem.criteria
         factorised, linear, count = stage.factorised(weights), stage.linear, len(stage.structure.links)
-        free = linear.system.constraints.free
+        free, slots = linear.system.constraints.free, self.problem.force_slots
         allowed = np.broadcast_to(criteria.absolute, linear.system.size)[free].astype(float)
         newton = Newton(
             self._links,
@@ -140,6 +140,8 @@ class Solver:
             allowed,
             float(criteria.relative),
             self._before,
+            (slots @ np.arange(1, slots.shape[1] + 1) - 1).astype(np.int64),
+            self.state.saved[parts["slots"]],
             own["g"],
             own["secants"],
             own["iterations"],

@@ -17,6 +17,7 @@ from asterlite.transient.on_dofs.equations import (
     DofState,
     add_carried_energies,
     add_energies,
+    count_as_damping,
     unbalanced,
     update_forces,
     update_modal_damping,
@@ -60,6 +61,8 @@ class Stepper(NamedTuple):
     allowed: Floats
     relative: float
     before: DofState
+    force_slots: Integers  # where the links' states keep each row's section force, or −1
+    last_states: Floats
     # Part of the state.
     g: Floats
     secants: Floats  # of each row, over the last step in which it moved
@@ -117,7 +120,20 @@ def conclude(stepper: Stepper, state: DofState) -> bool:
     if stepper.equations.with_energy:
         add_energies(stepper.equations, stepper.before, state)
         add_carried_energies(stepper.equations, stepper.before, state)
+        count_as_damping(state, _work_of_dampers(stepper))
     return True
+
+
+@kernel
+def _work_of_dampers(stepper: Stepper) -> float:
+    """That of what the links bear beyond their section forces."""
+    newton, work = stepper.newton, 0.0
+    for i in range(len(stepper.g)):
+        slot = stepper.force_slots[i]
+        if slot >= 0:
+            both = stepper.g[i] - newton.links.committed[slot] + newton.last_g[i] - stepper.last_states[slot]
+            work += both / 2 * (newton.x[i] - newton.last_x[i])
+    return work
 
 
 @kernel

@@ -72,6 +72,10 @@ class Law(ABC):
         x, y, z = (bool(stiffness > 0) for stiffness in self.greatest_stiffness())
         return x, y, z
 
+    def greatest_damping(self) -> tuple[float, float, float]:
+        """That of its dampers which have no spring in series, along each axis."""
+        return 0.0, 0.0, 0.0
+
     def is_open(self, state: Floats) -> bool:
         """Whether it holds nothing in this state."""
         return False

@@ -190,6 +190,11 @@ class AppliedLoad(Multiplier):
     load: Load
     cases: tuple[str, ...] | None = None  # the only load cases in which it acts
     instant: float = 0.0  # at which those cases take it
+    is_frozen: bool = False  # it is always taken at that instant
+
+    def frozen_at(self, instant: float) -> "AppliedLoad":
+        factor = self.factors("INST", np.array([instant]))[0].item()
+        return AppliedLoad(coefficient=factor, load=self.load, instant=instant, is_frozen=True)
 
     def only_at(self, instants: Floats) -> "AppliedLoad":
         return replace(

@@ -103,6 +103,11 @@ class Model(Concept):
         ends[cells < mesh.cell_count] = mesh.connectivity[slots]
         return ends
 
+    @property
+    def has_cells(self) -> bool:
+        """Whether some element lies on a cell of the mesh, rather than on a node."""
+        return any(group.cells[0] < self.mesh.mesh.cell_count for group in self.groups)
+
     def cells_with(self, cells: Integers, kind: type | tuple[type, ...]) -> Integers:
         """Those of the cells that carry an element of this class."""
         wanted = [issubclass(group.type, kind) for group in self.groups]

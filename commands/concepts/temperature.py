@@ -116,7 +116,6 @@ def _read(function: AnyFunction, keyword: str, temperatures: Floats) -> Floats:
         slack = 1e-9 * max(abs(first), abs(last))
         if len(beyond := temperatures[(temperatures < first - slack) | (temperatures > last + slack)]):
             farthest = beyond[np.argmax(abs(beyond - (first + last) / 2))]
-            warn(
-                f"{keyword} is tabulated from {first:g} to {last:g} degrees, and is extended to {farthest:g}."
-            )
+            table = f"{keyword} is tabulated from {first:g} to {last:g} degrees"
+            warn(f"{table}, and is extended to {farthest:g}.", topic=table)
     return values

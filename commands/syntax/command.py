@@ -16,6 +16,7 @@ from asterlite.errors import (
     InputError,
     SolverError,
     UnsupportedError,
+    each_topic_once,
     naming,
     warn,
 )
@@ -134,7 +135,7 @@ class Command:
         if reused is not None and isinstance(self.reuse, str) and reused is not keywords[self.reuse]:
             raise keywords.error("reuse", f"must be the concept given to {self.reuse}.")
         try:
-            with naming(SETTING_NAMES):
+            with naming(SETTING_NAMES), each_topic_once():
                 return _delivered(self.operator(keywords), reused)
         except IncompleteError as error:
             error.partial = _delivered(error.partial, reused)

@@ -40,7 +40,7 @@ def _contact(p: Floats, state: Floats, motion: Floats, force: Floats, dt: float,
     approach = motion[VX1] - motion[VX2]
     pressure = p[_KN] * depth + p[_CN] * (onset * approach if approach > 0 else approach)
     limit = p[_MU] * max(pressure, 0.0)
-    if p[_CLOSING_START] < state[_TIME] <= p[_CLOSING_END]:
+    if p[_CLOSING_START] < state[_TIME] - dt / 2 < p[_CLOSING_END]:
         state[_SLIP_Y] += dy
         state[_SLIP_Z] += dz
     elif p[_MU] > 0 and p[_KT] > 0 and dt > 0:
@@ -125,9 +125,13 @@ class Contact(Law):
         stuck = self.tangential_stiffness * (self.friction > 0)
         return self.stiffness, stuck + self.springs[0], stuck + self.springs[1]
 
+    def greatest_damping(self) -> tuple[float, float, float]:
+        across = self.drag + self.tangential_damping * (self.friction > 0)
+        return self.damping, across, across
+
     def axes(self) -> tuple[bool, bool, bool]:
         _, y, z = super().axes()
-        is_damped = self.drag > 0 or self.tangential_damping * self.friction > 0
+        is_damped = self.greatest_damping()[1] > 0
         return True, y or is_damped, z or is_damped
 
     def is_open(self, state: Floats) -> bool:

@@ -135,3 +135,10 @@ def add_carried_energies(equations: DofEquations, before: DofState, state: DofSt
         state.energies[_ELASTIC] += work
         if i >= equations.free:
             state.energies[_EXTERNAL] += work
+
+
+@kernel
+def count_as_damping(state: DofState, work: float) -> None:
+    """Some of the work of the forces in `carried`."""
+    state.energies[_ELASTIC] -= work
+    state.energies[_DAMPING] += work

@@ -15,6 +15,8 @@ from asterlite.system.damping import ModalDampers
 from asterlite.system.excitation import Excitation
 from asterlite.system.system import System
 
+_SAMPLED_STEPS = 997
+
 
 @dataclass(frozen=True)
 class DofProblem:
@@ -70,6 +72,12 @@ class DofProblem:
     @property
     def size(self) -> int:
         return int(self.mass.shape[0])
+
+    def imposed_speeds(self, start: float, end: float, step: float) -> Floats:
+        """For each imposed unknown, the greatest that it has over a sample of steps."""
+        times = np.linspace(start, max(start, end - step), _SAMPLED_STEPS)
+        changes = np.array([each.at(np.minimum(times + step, end)) - each.at(times) for each in self.factors])
+        return np.abs(self.loads[self.size - self.imposed :] @ changes).max(axis=1) / step
 
     def massless(self) -> np.ndarray:
         return np.flatnonzero(self.mass.diagonal()[: self.size - self.imposed] == 0)

@@ -13,7 +13,6 @@ from asterlite.results.element_fields import Part, join_parts
 from asterlite.results.recovery import SectionQuantity
 from asterlite.results.series import Series, end_to_end
 from asterlite.transient.on_dofs.integrate import Probe
-from asterlite.transient.on_dofs.intervals import nearest_among
 from asterlite.transient.records import Sampling
 
 from ...concepts.modal_result import KINEMATIC_FIELDS, AddedMotion, with_motions
@@ -47,6 +46,12 @@ def section_forces(history: History, cell_count: int) -> Series:
             for linked, part in history.by_stage()
         ]
     )
+
+
+def _as_last(record: Series, count: int) -> Series:
+    """A field that has only the last of so many records."""
+    is_last = np.arange(count) == count - 1
+    return replace(record.combined(1.0 * is_last[:, None]), present=is_last)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,10 +98,8 @@ class Archive:
         history = History(self.layout, records.times, self._columns, records.values)
         if not given.given("INST", "LIST_INST"):
             return history
-        times, wanted = records.times, archiving.kept_instants(given)
-        is_met = archiving.is_near(times[nearest_among(times, wanted)], wanted, given)
-        archiving.warn_if_missed(wanted[~is_met & (wanted > times[0]) & (wanted < times[-1])])
-        kept = archiving.matching(times, wanted, given)
+        archiving.warn_of_missed_instants(records.times, given)
+        kept = archiving.matching(records.times, archiving.kept_instants(given), given)
         kept[[0, -1]] = True
         return history if kept.all() else history.take(np.flatnonzero(kept))
 
@@ -105,28 +108,20 @@ class Archive:
         makers: dict[str, Callable[[History], Series]] = {
             name: partial(self._motion, order) for order, name in enumerate(self._motions)
         }
-        if any(group.cells[0] < cell_count for group in self.laws.model.groups):
+        if self.laws.model.has_cells:
             makers |= {
                 "SIEF_ELGA": partial(section_forces, cell_count=cell_count),
                 "VARI_ELGA": self._variables,
             }
-        excluded, is_last = (
-            self.keywords.ARCHIVAGE.CHAM_EXCLU,
-            np.arange(len(history.times)) == len(history.times) - 1,
-        )
+        excluded, count = self.keywords.ARCHIVAGE.CHAM_EXCLU, len(history.times)
         fields = {
-            name: replace(make(last).combined(1.0 * is_last[:, None]), present=is_last)
-            if name in excluded
-            else make(history)
+            name: _as_last(make(last), count) if name in excluded else make(history)
             for name, make in makers.items()
         }
         for name, absolute in zip(KINEMATIC_FIELDS, ABSOLUTE_FIELDS if self.supports else (), strict=False):
             fields[absolute] = with_motions(fields[name], name, history.times, self.supports)
             if absolute in excluded:
-                fields[absolute] = replace(
-                    fields[absolute].take(np.flatnonzero(is_last)).combined(1.0 * is_last[:, None]),
-                    present=is_last,
-                )
+                fields[absolute] = _as_last(fields[absolute].take(np.array([count - 1])), count)
         return fields
 
     def _motion(self, order: int, history: History) -> Series:

@@ -165,7 +165,12 @@ def _bilinear(cell: Cell) -> Behaviour:
                 raise InputError(f"KDEB_{axis} must be positive, and is {first:g}.")
         springs.append((first, last, knee))
     names = " ".join(f"branch_{axis}" for axis in "xyz"[: 2 if cell.batch.is_plane() else 3])
-    return _of_one(cell.link(Bilinear(tuple(springs))), names)
+    doubt = ""
+    if any("TEMP" in getattr(value, "parameters", ()) for value in cell.values.values()):
+        doubt = (
+            "as in code_aster, a change of TEMP changes the slopes from then on, and not the force reached."
+        )
+    return _of_one(cell.link(Bilinear(tuple(springs))), names, doubt)
 
 
 def _bar(cell: Cell, kinematic: bool) -> Behaviour:

@@ -95,6 +95,12 @@ class CellLaws:
                 cells_by_doubt.setdefault(behaviour.doubt, []).append(cell)
         for doubt, cells in cells_by_doubt.items():
             warn(f"In {listing(map(self.label, cells), most=2)}, {doubt}")
+        given = {name for laws in (self.materials.laws if self.materials else ()) for name in laws}
+        used = {RELATIONS[name].material for name in np.unique(self.relations) if name != "ELAS"}
+        if unused := sorted(name for name in given - used if name.startswith("DIS_")):
+            warn(
+                f"A material has {listing(unused)}, which has no effect: COMPORTEMENT gives no cell that law."
+            )
 
     def variables(self, history: History, cells: Integers) -> dict[int, Floats]:
         """V1, V2… (records, variables) of those of the cells that have a law."""

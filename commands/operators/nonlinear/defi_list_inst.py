@@ -28,7 +28,7 @@ from ...syntax import (
     unsupported,
 )
 
-_ANY_LEVEL = 100
+ANY_LEVEL = 100
 _AT_ONCE = 2**15  # instants, so that a long list is not copied
 
 
@@ -117,7 +117,7 @@ def DEFI_LIST_INST(keywords: Keywords) -> StepList:
     levels = (
         1
         if failure.ACTION == "ARRET"
-        else _ANY_LEVEL
+        else ANY_LEVEL
         if failure.SUBD_METHODE == "AUTO"
         else failure.SUBD_NIVEAU
     )

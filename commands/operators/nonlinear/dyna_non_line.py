@@ -8,6 +8,8 @@ from asterlite.errors import SolverError, listing, warn
 from asterlite.incremental.diagnosis import longest_stable_step
 from asterlite.incremental.problem import IncrementalProblem
 from asterlite.incremental.schemes import CentralDifferences, ImplicitNewmark, IncrementalScheme, Tchamwa
+from asterlite.system.damping import ModalDampers
+from asterlite.system.system import System
 from asterlite.transient.blow_up import rounded_down
 from asterlite.transient.on_dofs.intervals import intervals_through, nearest_among
 
@@ -102,13 +104,13 @@ def DYNA_NON_LINE(keywords: Keywords) -> NonlinearResult:
     """
     study, scheme = Study(keywords), _scheme(keywords.SCHEMA_TEMPS)
     _add_inertia(study)
-    problem, matrix = study.problem(is_static=False), study.origin.stiffness
+    problem, matrix = study.problem(scheme), study.origin.stiffness
     assert isinstance(matrix, AssembledMatrix)
     if keywords.PROJ_MODAL and not scheme.is_explicit:
         raise keywords.error("PROJ_MODAL", "needs an explicit scheme: DIFF_CENT or TCHAMWA.")
     problem = replace(
         problem,
-        modal_dampers=dampers_on_dofs(keywords, matrix, problem.excitation.system),
+        modal_dampers=_modal_dampers(study, matrix, problem.excitation.system),
         basis=shapes_of(keywords.PROJ_MODAL, matrix) if keywords.PROJ_MODAL else None,
     )
     if scheme.is_explicit:
@@ -151,6 +153,21 @@ def _add_inertia(study: Study) -> None:
     )
 
 
+def _modal_dampers(study: Study, matrix: AssembledMatrix, system: System) -> ModalDampers | None:
+    """With the stiffness that gave the modes, or else the elastic one: the system's lacks the laws'."""
+    keywords, origin = study.keywords, study.origin
+    if keywords.AMOR_MODAL is None:
+        return None
+    own = keywords.AMOR_MODAL.MODE_MECA.origin.stiffness
+    if isinstance(own, AssembledMatrix) and own.dofs.same_as(matrix.dofs):
+        stiffness = own.values.real
+    else:
+        stiffness = build_structure(
+            keywords.MODELE, origin.materials, origin.properties, STIFFNESS
+        ).stiffness()
+    return dampers_on_dofs(keywords, matrix, replace(system, stiffness=stiffness))
+
+
 def _check_explicit(keywords: Keywords, problem: IncrementalProblem) -> None:
     linear, name = problem.linear, keywords.SCHEMA_TEMPS.SCHEMA
     if problem.basis is None and (massless := linear.massless()).size:
@@ -160,7 +177,7 @@ def _check_explicit(keywords: Keywords, problem: IncrementalProblem) -> None:
         )
     if linear.imposed and problem.basis is not None:
         raise keywords.error("PROJ_MODAL", "the modes cannot follow a support that a load moves.")
-    if linear.imposed:
+    if problem.excitation.imposed.nnz:
         warn(f"As in code_aster, {name} takes what a load imposes as an acceleration, not as a displacement.")
 
 
@@ -185,7 +202,7 @@ def _warn_of_skipped_instants(study: Study) -> None:
     earlier, listed = study.start.result, study.keywords.INCREMENT.LIST_INST.values
     if (
         earlier is None
-        or "VITE" in earlier.fields
+        or not study.start.is_at_rest
         or study.keywords.INCREMENT.given("INST_INIT", "NUME_INST_INIT")
     ):
         return

@@ -33,7 +33,7 @@ LOAD = Block(
 
 
 def excitation_of(
-    keywords: Keywords, origin: Origin, start: Start, instants: Floats
+    keywords: Keywords, origin: Origin, start: Start, instants: Floats, is_explicit: bool
 ) -> tuple[Excitation, list[AddedMotion]]:
     """With the motions of the supports that have MULT_APPUI."""
     stiffness, system = origin.stiffness, origin.system
@@ -42,7 +42,8 @@ def excitation_of(
     terms, added, felt = list(excitation.terms), [], []
     for occurrence in keywords.EXCIT:
         _check_strains(occurrence, start)
-        if occurrence.TYPE_CHARGE == "DIDI" and (reference := start.reference_displacement()) is not None:
+        counts_from_start = occurrence.TYPE_CHARGE == "DIDI" and not is_explicit  # as accelerations do anyway
+        if counts_from_start and (reference := start.reference_displacement()) is not None:
             load = occurrence.CHARGE
             imposed = placement(stiffness.supports, load) @ (load.relations @ reference)
             terms.append(LoadTerm.scaled(0 * reference, np.ones_like, ScalarFunction.constant(1.0), imposed))

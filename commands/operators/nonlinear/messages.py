@@ -2,30 +2,31 @@
 
 import math
 
+import numpy as np
+
 from asterlite.errors import listing, warn
 from asterlite.incremental.cells import LinkedStructure
 from asterlite.incremental.diagnosis import Failure, FreeMotion
 from asterlite.incremental.integrate import Outcome
+from asterlite.incremental.problem import IncrementalProblem
+from asterlite.incremental.schedule import Cutting
 
 from ...concepts.nonlinear import StepList
 from ...syntax import Keywords
 from .cell_laws import CellLaws
+from .defi_list_inst import ANY_LEVEL
 
 
-def failure_message(failure: Failure, outcome: Outcome, laws: CellLaws, structure: LinkedStructure) -> str:
-    cut = (
-        f", after {outcome.cuts - 1} cuts"
-        if outcome.cuts > 2
-        else ", after a cut"
-        if outcome.cuts == 2
-        else ""
-    )
-    parts = [f"The step from INST={failure.start:.9g} to {failure.end:.9g} does not converge{cut}."]
+def failure_message(failure: Failure, cutting: Cutting, laws: CellLaws, structure: LinkedStructure) -> str:
+    size = failure.end - failure.start
+    parts = [
+        f"The step of {size:.3g} from INST={failure.start:.9g} does not converge, and may be cut no further."
+    ]
     if failure.failed_link is not None:
         link = structure.links[failure.failed_link]
         return f"{parts[0]} The law of {laws.label(link.cell)} cannot follow: {link.law.failure}."
-    size = f", {abs(failure.residual):.3g}," if math.isfinite(failure.residual) else ""
-    parts.append(f"The largest residual{size} is on {failure.worst_dof}.")
+    residual = f", {abs(failure.residual):.3g}," if math.isfinite(failure.residual) else ""
+    parts.append(f"The largest residual{residual} is on {failure.worst_dof}.")
     if failure.changing_links:
         parts.append(f"Changing state: {_labels(failure.changing_links, laws, structure)}.")
     if failure.free_motion:
@@ -33,8 +34,10 @@ def failure_message(failure: Failure, outcome: Outcome, laws: CellLaws, structur
         parts.append("Check their gaps and their axes, or add a support.")
     elif failure.is_mechanism:
         parts.append("The links that hold it have yielded or slid, so the load may be more than it can bear.")
-    else:
+    elif cutting.levels < ANY_LEVEL:
         parts.append("Raise ITER_GLOB_MAXI, or allow more cuts by SUBD_NIVEAU in DEFI_LIST_INST.")
+    else:
+        parts.append("Raise ITER_GLOB_MAXI, and check that the structure can bear the load.")
     return " ".join(parts)
 
 
@@ -51,6 +54,21 @@ def warn_of_steps(outcome: Outcome, keywords: Keywords, laws: CellLaws, structur
         warn(
             f"{outcome.cuts} of the steps did not converge, and were cut. Their pieces are not archived: "
             "DEFI_LIST_INST keeps them, and sets how to cut."
+        )
+
+
+def warn_of_supports(problem: IncrementalProblem, keywords: Keywords) -> None:
+    """Of those that MULT_APPUI moves, in this run or in the one before."""
+    before, now = problem.start.support_motion, problem.first_support_motion
+    if before is not None and (jump := np.abs(now - before).max()) > 1e-6 * np.abs([before, now]).max():
+        warn(
+            f"The supports' motion by MULT_APPUI differs by up to {jump:.3g} from that of the initial state. "
+            "The structure takes their new place at once, in its static shape. Give a DEPL that goes on from "
+            "there."
+        )
+    if problem.excitation.supports and keywords.ENERGIE:
+        warn(
+            "With MULT_APPUI, the energies are works over the relative motion: ENER_TOT is no strain energy."
         )
 
 

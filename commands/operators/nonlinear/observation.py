@@ -105,6 +105,8 @@ class Observer:
         if at_nodes := self.keywords.given("NOEUD", "GROUP_NO"):
             raise self.keywords.error(at_nodes[0], "this field is chosen by cells.")
         model = self.archive.laws.model
+        if not model.has_cells:
+            raise self.keywords.error("NOM_CHAM", "elements on nodes have no such field. Observe FORC_NODA.")
         cells = selected_elements(self.keywords, model)
         return cells[cells < model.mesh.mesh.cell_count]
 

@@ -11,6 +11,7 @@ from asterlite.incremental.integrate import Outcome, StepControl, integrate_incr
 from asterlite.incremental.problem import IncrementalProblem
 from asterlite.incremental.schemes import IncrementalScheme
 from asterlite.transient.on_dofs.integrate import NO_PROBE, Probe
+from asterlite.transient.on_dofs.intervals import intervals_through
 
 from ...concepts.load import AppliedLoad
 from ...concepts.matrix import AssembledMatrix
@@ -21,14 +22,14 @@ from ...syntax import Keywords
 from ..shared import archiving
 from ..shared.excitation import applied_loads, numbering_of
 from ..shared.observation import observation_rows, observation_table, observed_records, sampling_for
-from ..shared.transients import energy_table
+from ..shared.transients import energy_table, warn_if_ringing
 from .archive import Archive
 from .cell_laws import CellLaws
 from .instants import step_control
 from .keywords import criteria_of
 from .loads import excitation_of
 from .merging import continued, continued_record
-from .messages import failure_message, warn_of_steps
+from .messages import failure_message, warn_of_steps, warn_of_supports
 from .observation import Observer
 from .start import Start
 
@@ -51,14 +52,16 @@ class Study:
     def matrix(self, values: sparse.csr_array, option: str) -> AssembledMatrix:
         return AssembledMatrix(self.numbering, values, option, self.numbering.supports)
 
-    def problem(self, is_static: bool) -> IncrementalProblem:
+    def problem(self, scheme: IncrementalScheme) -> IncrementalProblem:
         excitation, self._supports = excitation_of(
-            self.keywords, self.origin, self.start, self.control.instants
+            self.keywords, self.origin, self.start, self.control.instants, scheme.is_explicit
         )
-        state = self.start.state(self.time, is_static)
-        return IncrementalProblem(
+        state = self.start.state(self.time, scheme.is_static)
+        problem = IncrementalProblem(
             excitation, self.laws.structure_at, state, self.laws.stages, criteria=criteria_of(self.keywords)
         )
+        warn_of_supports(problem, self.keywords)
+        return problem
 
     def run(self, problem: IncrementalProblem, scheme: IncrementalScheme) -> NonlinearResult:
         keywords, instants, layout = self.keywords, self.control.instants, StateLayout(problem)
@@ -89,10 +92,19 @@ class Study:
             tables=self._tables(observers, observed, outcome),
             relations=((0, self.laws.relations),),
         )
+        if not (scheme.is_static or scheme.is_explicit):
+            step = min(each.step for each in intervals_through(instants))
+            warn_if_ringing(problem.linear, result, step)
         if self._kept_record is not None:
             result = continued(keywords.reuse or keywords.RESULTAT, result, self._kept_record)
         if outcome.failure:
-            raise IncompleteError(failure_message(outcome.failure, outcome, self.laws, problem.first), result)
+            message = failure_message(outcome.failure, self.control.cutting, self.laws, problem.first)
+            raise IncompleteError(message, result)
+        if outcome.is_out_of_steps:
+            message = (
+                f"The NB_PAS_MAXI steps of DEFI_LIST_INST end at INST={history.times[-1]:g}. Allow more."
+            )
+            raise IncompleteError(message, result)
         return result
 
     def _probe(self, observers: list[Observer], layout: StateLayout) -> Probe:
@@ -125,7 +137,9 @@ class Study:
         loads, start = applied_loads(self.keywords), self.start
         if not scheme.is_static:
             return loads
-        earlier = start.result.origin.excitations if start.result and start.record_time == self.time else ()
+        earlier = start.result.origin.excitations if start.result else ()
+        if start.record_time is not None and start.record_time != self.time:
+            earlier = tuple(each.frozen_at(start.record_time) for each in earlier)
         return (
             *(each.only_at(history.times[:1]) for each in earlier),
             *(each.only_at(history.times[1:]) for each in loads),

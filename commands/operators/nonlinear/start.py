@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from asterlite.arrays import Floats
-from asterlite.errors import warn
+from asterlite.errors import listing, warn
 from asterlite.incremental.cells import LinkedStructure
 from asterlite.incremental.problem import InitialState
-from asterlite.results.recovery import end_forces_of
+from asterlite.results.recovery import elastic_forces, end_forces_of
 from asterlite.results.series import Series
 from asterlite.structure.dofs import PointMap
 
@@ -73,10 +73,19 @@ class Start:
     def state(self, time: float, is_static: bool) -> InitialState:
         self._warn_of_lost_heat(time)
         displacement = self._motion("DEPL")
-        rates = (None, None) if is_static else (self._motion("VITE"), self._motion("ACCE"))
+        velocity, acceleration = (None, None) if is_static else (self._motion("VITE"), self._motion("ACCE"))
+        forces, variables = self._end_forces(time, displacement), self._variables(time)
+        self._warn_of_dropped_laws()
         return InitialState(
-            time, displacement, *rates, self._end_forces(time, displacement), self._variables(time)
+            time, displacement, velocity, acceleration, forces, variables, self._support_motion()
         )
+
+    @cached_property
+    def is_at_rest(self) -> bool:
+        """Whether the result's record is a static one, even if dynamics have since given it zero rates."""
+        fields = self.result.fields if self.result else {}
+        rates = [fields[name] for name in ("VITE", "ACCE") if name in fields]
+        return not any(not each.held[self.record] or each.at(self.record).any() for each in rates)
 
     def reference_displacement(self) -> Floats | None:
         """That from which a DIDI load counts."""
@@ -91,12 +100,29 @@ class Start:
             return None
         if (field := self.keywords.get(keyword)) is not None:
             check_real(self.keywords, keyword)
-        elif self.result and (_FIELDS[keyword] in self.result.fields or keyword not in ("VITE", "ACCE")):
+        elif self.result and self._is_in_result(keyword):
             with self.keywords.about("EVOL_NOLI"):
                 field = self.result.field_at(_FIELDS[keyword], self.record)
         if field is not None and field.mesh is not self.numbering.mesh:
             raise self.keywords.error(self._source(keyword), "this is on another mesh than the model.")
         return field
+
+    def _is_in_result(self, keyword: str) -> bool:
+        if keyword in ("VITE", "ACCE"):
+            return not self.is_at_rest
+        return keyword == "DEPL" or self.laws.model.has_cells
+
+    def _support_motion(self) -> Floats | None:
+        """What MULT_APPUI added to DEPL in that state. Forces given without a result leave it unknown."""
+        if self.result is None:
+            return None if self.keywords and self.keywords.SIGM else np.zeros(self.numbering.dofs.size)
+        absolute = self.result.fields.get("DEPL_ABSOLU")
+        if absolute is None:
+            return np.zeros(self.numbering.dofs.size)
+        if not absolute.held[self.record]:
+            return None
+        motion = absolute.at(self.record) - self.result.fields["DEPL"].at(self.record)
+        return on_dofs_of(self.numbering, self.result.mesh, absolute.layout, motion)
 
     def _source(self, keyword: str) -> str:
         return keyword if self.keywords and self.keywords.given(keyword) else "EVOL_NOLI"
@@ -112,7 +138,10 @@ class Start:
             return None
         linked, dofs = self.laws.structure_at(time), self.numbering.dofs
         structure = linked.structure
+        motion = Series(dofs, (np.zeros(dofs.size) if displacement is None else displacement)[None])
         if (field := self._field("SIGM")) is None:
+            if self.result:  # whose elements are all on nodes
+                return elastic_forces(structure, motion).at(0)
             if displacement is not None and _strains(linked, displacement):
                 warn(
                     "As in code_aster, the DEPL of ETAT_INIT gives the elastic elements no force, since SIGM "
@@ -122,7 +151,6 @@ class Start:
         if not set(field.layout.components) & set(structure.force_names):
             raise self.keywords.error("SIGM", "expected section forces, such as a result's SIEF_ELGA.")
         # An element on a node has no cell to keep its forces. One that is new to the model has none.
-        motion = Series(dofs, (np.zeros(dofs.size) if displacement is None else displacement)[None])
         ends, forces = (
             structure.element_ends,
             end_forces_of(structure, Series(field.layout, field.values[None]), motion),
@@ -161,6 +189,18 @@ class Start:
                     "EVOL_NOLI",
                     f"{self.laws.label(cell)} was a {earlier} there, whose variables mean other things.",
                 )
+
+    def _warn_of_dropped_laws(self) -> None:
+        if self.result is None or len(earlier := self.result.relations_at(self.record)) != len(
+            self.laws.relations
+        ):
+            return
+        if len(cells := np.flatnonzero((earlier != "ELAS") & (self.laws.relations == "ELAS"))):
+            warn(
+                f"{listing(map(self.laws.model.label, cells.tolist()), most=2)} had {earlier[cells[0]]} in ETAT_INIT, "
+                "and no law now: its force goes on from there, with the stiffness of AFFE_CARA_ELEM. To keep "
+                "the law, give COMPORTEMENT again."
+            )
 
     def _warn_of_lost_heat(self, time: float) -> None:
         if self.keywords and self.keywords.SIGM:

@@ -28,5 +28,5 @@ def STAT_NON_LINE(keywords: Keywords) -> NonlinearResult:
 
     Displacements are small. The result holds DEPL, SIEF_ELGA and VARI_ELGA.
     """
-    study = Study(keywords)
-    return study.run(study.problem(is_static=True), Statics())
+    study, scheme = Study(keywords), Statics()
+    return study.run(study.problem(scheme), scheme)

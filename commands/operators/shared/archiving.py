@@ -73,3 +73,10 @@ def warn_if_missed(instants: Floats, keyword: str = "ARCHIVAGE") -> None:
             f"{keyword} asks for instants at which no step ends, and which are not kept: "
             f"{listing(instants, most=5)}."
         )
+
+
+def warn_of_missed_instants(times: Floats, keywords: Keywords, keyword: str = "ARCHIVAGE") -> None:
+    """Of those KEPT_INSTANTS that lie within `times`, and at none of them."""
+    wanted = kept_instants(keywords)
+    is_met = is_near(times[nearest_among(times, wanted)], wanted, keywords)
+    warn_if_missed(wanted[~is_met & (wanted > times[0]) & (wanted < times[-1])], keyword)

@@ -26,7 +26,7 @@ from ...syntax import (
     equals,
     exactly_one,
 )
-from .archiving import KEPT_INSTANTS, PRECISION, kept_instants, matching
+from .archiving import KEPT_INSTANTS, PRECISION, kept_instants, matching, warn_of_missed_instants
 from .selection import CELLS, EVERYWHERE, NODES, selected_nodes
 
 OVER_PLACES: dict[str, Callable[..., Floats]] = {
@@ -74,6 +74,7 @@ def sampling_for(occurrences: Sequence[Keywords]) -> Sampling:
 
 def observed_records(keywords: Keywords, records: RecordedStates) -> Booleans:
     if keywords.given("INST", "LIST_INST"):
+        warn_of_missed_instants(records.times, keywords, "OBSERVATION")
         seen = matching(records.times, kept_instants(keywords), keywords)
     else:
         seen = records.counts % keywords.PAS_OBSE == 0

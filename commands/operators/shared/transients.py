@@ -6,8 +6,10 @@ from typing import TypeVar
 import numpy as np
 
 from asterlite.arrays import Floats, Numbers
+from asterlite.errors import warn
 from asterlite.results.merging import Merge
 from asterlite.transient.on_dofs.equations import ENERGIES
+from asterlite.transient.on_dofs.problem import DofProblem
 
 from ...concepts.records import Records
 from ...concepts.result import Transient
@@ -27,6 +29,23 @@ def energy_table(times: Floats, values: Floats) -> Table:
     columns = {"TRAV_EXT": external, "ENER_TOT": elastic, "ENER_CIN": kinetic, "TRAV_AMOR": damping}
     columns |= {"TRAV_LIAI": np.zeros(len(times)), "DISS_SCH": external - elastic - kinetic - damping}
     return Table(frame_of_columns({"NUME_REUSE": np.zeros(len(times), int), "INST": times} | columns))
+
+
+def warn_if_ringing(problem: DofProblem, result: Transient, step: float) -> None:
+    """Newmark's formulas turn each kink of an imposed displacement into accelerations that alternate."""
+    times = result.parameters["INST"]
+    if not problem.imposed or len(times) < 2 or "ACCE" not in result.fields:
+        return
+    peaks = np.abs(np.nan_to_num(result.fields["ACCE"].history(problem.moved))).max(axis=0)
+    speeds = problem.imposed_speeds(times[0], times[-1], step)
+    # No motion changes its velocity in one step by more than twice its greatest.
+    if (rings := (peaks * step > 2 * speeds) & (speeds > 0)).any():
+        rank = int(rings.argmax())
+        warn(
+            f"The displacement imposed on {problem.system.describe(problem.moved[rank])} has kinks, or "
+            f"starts with a jump in velocity, so its acceleration rings, up to {peaks[rank]:.3g}. The forces "
+            "and reactions near it are then wrong. Give a smooth function, or use MULT_APPUI."
+        )
 
 
 def continued_on_dofs(earlier: Transient, later: AnyTransient, record: int) -> AnyTransient:

@@ -87,7 +87,7 @@ class LoadedModel:
 
     def end_forces(self, structure: Structure) -> Series | None:
         """Those that a nonlinear result holds; None for any other, whose forces follow from its motion."""
-        if not isinstance(self.result, NonlinearResult):
+        if not (isinstance(self.result, NonlinearResult) and self.model.has_cells):
             return None
         sections = self.result.series("SIEF_ELGA")
         self._check_kept("SIEF_ELGA", sections)
@@ -162,7 +162,12 @@ class LoadedModel:
                 factors = factors * np.isin(result.parameters["NOM_CAS"], excitation.cases)[:, None]
             if not isinstance(result, Harmonic):
                 load.check_real()
-            if load.depends_on_time and parameter == "INST" and excitation.cases is None:
+            if (
+                load.depends_on_time
+                and parameter == "INST"
+                and excitation.cases is None
+                and not excitation.is_frozen
+            ):
                 terms.append(Series(layout, factors * [vector_of(load, time) for time in along]))
             else:
                 terms.append(Series(layout, factors, vector_of(load, excitation.instant)[None]))

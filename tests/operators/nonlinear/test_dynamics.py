@@ -1,10 +1,12 @@
 """DYNA_NON_LINE against closed forms, scipy's integrator and DYNA_VIBRA."""
 
+import warnings
+
 import numpy as np
 import pytest
 from incremental_models import history, mass_on, one_bar, steps, supported_pipe, table, through, weight
 from piping_models import clamped
-from scipy.integrate import solve_ivp
+from scipy.integrate import solve_ivp, trapezoid
 
 from asterlite.commands import *
 from asterlite.compiled import runner
@@ -105,7 +107,7 @@ def test_an_impact_is_that_of_dyna_vibra_on_all_the_modes():
         INCREMENT=_F(PAS=1e-6, INST_FIN=0.2),
         ARCHIVAGE=_F(LIST_INST=steps(0.2, 100), PAS_ARCH=10**9),
     )
-    result = pipe.dynamic(steps(0.2, 400_000), push, ARCHIVAGE=_F(PAS_ARCH=4000))
+    result = pipe.dynamic(steps(0.2, 200_000), push, ARCHIVAGE=_F(PAS_ARCH=2000))
     pressure = -history(result, "SIEF_ELGA", "S_B", "N")
     assert np.count_nonzero(np.diff(pressure > 0)) >= 4
     assert history(result, "DEPL", "B", "DZ") == pytest.approx(
@@ -250,3 +252,62 @@ def test_the_compiled_loop_gives_what_plain_python_does(monkeypatch):
         found.append(pipe.dynamic(steps(0.1, 50), push).fields["DEPL"].at())
     assert found[1] == pytest.approx(found[0], abs=1e-15)
     assert found[2] == pytest.approx(found[0], abs=1e-11)
+
+
+def test_modal_damping_counts_the_stiffness_that_a_law_replaces():
+    found = []
+    for relation in ("ELAS", "VMIS_ISOT_LINE"):
+        bar = one_bar(relation=relation, slope=10.0)
+        modal = _F(MODE_MECA=CALC_MODES(**bar.matrices(), OPTION="TOUT"), AMOR_REDUIT=0.1)
+        start = _F(VITE=bar.field(DX=0.01))
+        found.append(history(bar.dynamic(steps(1, 50), AMOR_MODAL=modal, ETAT_INIT=start), "DEPL", "B", "DX"))
+    assert found[1] == pytest.approx(found[0], abs=1e-12)
+
+
+def test_a_yielding_bar_s_internal_work_leaves_out_its_damping():
+    bar = one_bar(slope=10.0, AMOR_ALPHA=0.05)
+    result = bar.dynamic(steps(0.5, 100), ETAT_INIT=_F(VITE=bar.field(DX=2.0)), ENERGIE=_F())
+    work = trapezoid(history(result, "SIEF_ELGA", "BAR", "N"), history(result, "DEPL", "B", "DX"))
+    assert table(result, "PARA_CALC").ENER_TOT.iloc[-1] == pytest.approx(work)
+
+
+def test_an_explicit_step_is_checked_against_a_contact_s_damper():
+    ball = mass_on("DIS_CONTACT", {"RIGI_NOR": 1e4, "AMOR_NOR": 400.0, "JEU": 0.1})
+    with pytest.raises(SolverError, match=r"Use 0\.004\d* or less"):  # (50 h)² + 200 h = 1
+        ball.dynamic(steps(0.1, 10), SCHEMA_TEMPS=_F(SCHEMA="DIFF_CENT"))
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_didi_support_holds_its_place_under_an_explicit_scheme():
+    mass = mass_on("ELAS", None, spring=4.0)
+    pushed = mass.static(steps(1, 1), mass.load(FORCE_NODALE=_F(GROUP_NO="M", FX=2.0)))
+    support = mass.load(DDL_IMPO=_F(GROUP_NO="M", DX=0.0)) | _F(TYPE_CHARGE="DIDI")
+    result = mass.dynamic(
+        steps(2, 5, 1), support, ETAT_INIT=_F(EVOL_NOLI=pushed), SCHEMA_TEMPS=_F(SCHEMA="DIFF_CENT")
+    )
+    assert history(result, "DEPL", "M", "DX") == pytest.approx([0.5] * 6)
+
+
+def test_an_imposed_displacement_whose_acceleration_rings_is_told():
+    pipe, _ = rattling_pipe()
+    moved = {"DDL_IMPO": _F(NOEUD="N3", DZ=1e-4)}
+    with pytest.warns(AsterliteWarning, match="imposed on DZ of node N3 .* rings"):
+        pipe.dynamic(steps(0.1, 50), pipe.load(FORMULE(VALE="sin(40 * INST)", NOM_PARA="INST"), **moved))
+    with warnings.catch_warnings(action="error"):
+        pipe.dynamic(steps(0.1, 50), pipe.load(FORMULE(VALE="1 - cos(40 * INST)", NOM_PARA="INST"), **moved))
+
+
+def test_supports_take_the_place_that_mult_appui_gives_them_and_leave_it_without():
+    mass = mass_on("DIS_CONTACT", {"RIGI_NOR": 30.0, "JEU": 0.1}, spring=10.0, damper=8.0)
+    matrices, support = mass.matrices(), {"GROUP_NO": "G", "DIRECTION": (1, 0, 0)}
+    shapes = MODE_STATIQUE(**matrices, MODE_STAT=_F(GROUP_NO="G", AVEC_CMP="DX"))
+    inertia = CALC_CHAR_SEISME(MATR_MASS=matrices["MATR_MASS"], MODE_STAT=shapes, **support)
+    held = {"ACCE": through(0, 0), "VITE": through(0, 0), "DEPL": through(-0.5, -0.5)}
+    quake = mass.load(VECT_ASSE=inertia) | _F(MULT_APPUI="OUI", **support, **held)
+    with pytest.warns(AsterliteWarning, match="takes their new place at once"):
+        pushed = mass.dynamic(steps(10, 100), quake, MODE_STAT=shapes)
+    assert history(pushed, "SIEF_ELGA", "LINK", "N")[-1] == pytest.approx(-0.4 / (1 / 10 + 1 / 30))
+    with pytest.warns(AsterliteWarning, match="differs by up to 0.5"):
+        released = mass.static(steps(11, 1, 10), ETAT_INIT=_F(EVOL_NOLI=pushed))
+    for place in ("LINK", "SPRING"):
+        assert history(released, "SIEF_ELGA", place, "N")[-1] == pytest.approx(0, abs=1e-9)

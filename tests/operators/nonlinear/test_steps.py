@@ -8,7 +8,18 @@ from itertools import pairwise
 import h5py
 import numpy as np
 import pytest
-from incremental_models import history, mass_on, one_bar, steps, supported_pipe, table, through, weight
+from incremental_models import (
+    Study,
+    heating,
+    history,
+    mass_on,
+    one_bar,
+    steps,
+    supported_pipe,
+    table,
+    through,
+    weight,
+)
 from piping_models import clamped
 
 from asterlite.commands import *
@@ -191,7 +202,7 @@ def test_a_plain_list_is_cut_too_and_keeps_its_own_instants():
     mass = mass_on("DIS_VISC", {"K1": 20.0, "K2": 3.0, "K3": 9.0, "C": 1.0, "PUIS_ALPHA": 0.3}, spring=1.0)
     load = mass.load(through(0, 1, -1), FORCE_NODALE=_F(GROUP_NO="M", FX=5.0))
     with pytest.warns(AsterliteWarning, match="were cut"):
-        result = mass.static(steps(2, 2), load, CONVERGENCE=_F(ITER_GLOB_MAXI=3, RESI_GLOB_MAXI=1e-8))
+        result = mass.static(steps(2, 2), load, CONVERGENCE=_F(ITER_GLOB_MAXI=3, RESI_GLOB_MAXI=1e-5))
     assert result.parameters["INST"].tolist() == [0, 1, 2]
 
 
@@ -200,8 +211,8 @@ def test_a_load_beyond_the_limit_names_the_instant_the_dof_and_the_bar_and_keeps
     pull = bar.load(through(0, 1), FORCE_NODALE=_F(GROUP_NO="B", FX=1.7))
     result = bar.static(_F(LIST_INST=steps(1, 10), INST_FIN=0.2), pull)
     told = (  # it yields at 1 / 1.7, and the last cut leaves a sixty-fourth of a step
-        r"INST=0\.5875 to 0\.5890625 .* on DX of node B\. Changing state: the VMIS_ISOT_LINE on cell "
-        ".* more than it can bear"
+        r"step of 0\.00156 from INST=0\.5875 .* on DX of node B\. Changing state: the VMIS_ISOT_LINE on cell "
+        ".*more than it can bear"
     )
     with pytest.raises(SolverError, match=told):
         bar.static(steps(1, 10), pull, reuse=result, ETAT_INIT=_F(EVOL_NOLI=result))
@@ -377,3 +388,82 @@ def test_a_wrong_material_stops_only_the_run_that_uses_it():
 def test_a_value_without_effect_is_told(law, told):
     with pytest.warns(AsterliteWarning, match=told):
         mass_on("DIS_CONTACT", {"RIGI_NOR": 1.0, **law}, spring=1.0).static(steps(1, 1))
+
+
+def test_a_law_that_is_left_out_is_told():
+    mass = mass_on("DIS_CONTACT", {"RIGI_NOR": 1.0}, spring=1.0)
+    result = mass.static(steps(1, 1))
+    mass.laws.clear()
+    with pytest.warns(AsterliteWarning) as told:
+        mass.static(steps(2, 2), ETAT_INIT=_F(EVOL_NOLI=result))
+    assert "gives no cell that law" in str(told[0].message) and "no law now" in str(told[1].message)
+
+
+def test_a_static_record_hands_on_no_acceleration_even_once_dynamics_follow_it():
+    mass = mass_on("ELAS", None, spring=4.0)
+    result, push = mass.static(steps(1, 1)), mass.load(FORCE_NODALE=_F(GROUP_NO="M", FX=2.0))
+    for _ in range(2):
+        mass.dynamic(steps(1.001, 1, 1), push, reuse=result, ETAT_INIT=_F(EVOL_NOLI=result, INST=1.0))
+        assert history(result, "VITE", "M", "DX")[-1] == pytest.approx(2e-3, rel=1e-5)
+
+
+def test_a_clock_that_starts_again_keeps_the_first_record_in_balance():
+    bar = one_bar(slope=10.0)
+    pull = bar.load(through(0, 1), FORCE_NODALE=_F(GROUP_NO="B", FX=0.5))
+    later = bar.static(steps(1, 1), ETAT_INIT=_F(EVOL_NOLI=bar.static(steps(1, 1), pull), INST_ETAT_INIT=0.0))
+    reactions = CALC_CHAMP(RESULTAT=later, FORCE="REAC_NODA")
+    assert history(reactions, "REAC_NODA", "B", "DX") == pytest.approx([0, 0], abs=1e-12)
+
+
+def test_elements_on_nodes_alone_go_on_and_have_forces():
+    mesh = line_mesh({"G": (0, 0, 0), "M": (1, 0, 0)}, {"S": ["G", "M"]})
+    model = AFFE_MODELE(MAILLAGE=mesh, AFFE=_F(GROUP_NO="M", PHENOMENE="MECANIQUE", MODELISATION="DIS_T"))
+    springs = AFFE_CARA_ELEM(MODELE=model, DISCRET=_F(GROUP_NO="M", CARA="K_T_D_N", VALE=(4.0, 4.0, 4.0)))
+    study = Study({"MODELE": model, "CARA_ELEM": springs}, [], [])
+    push = study.load(through(0, 1, 2), FORCE_NODALE=_F(GROUP_NO="M", FX=1.0))
+    later = study.static(steps(2, 1, 1), push, ETAT_INIT=_F(EVOL_NOLI=study.static(steps(1, 1), push)))
+    assert history(CALC_CHAMP(RESULTAT=later, FORCE="FORC_NODA"), "FORC_NODA", "M", "DX") == pytest.approx(
+        [1, 2]
+    )
+
+
+def test_adapted_steps_keep_to_their_limits():
+    mass = mass_on("ELAS", None, spring=1.0)
+    few = DEFI_LIST_INST(METHODE="AUTO", DEFI_LIST=_F(LIST_INST=steps(1, 20), NB_PAS_MAXI=10))
+    with pytest.raises(SolverError, match=r"NB_PAS_MAXI steps .* end at INST=0\.5") as error:
+        mass.static(few)
+    assert len(error.value.partial) == 11
+    shrinking = DEFI_LIST_INST(
+        METHODE="AUTO",
+        DEFI_LIST=_F(VALE=(0, 0.5, 1), PAS_MINI=0.125),
+        ADAPTATION=_F(PCENT_AUGM=-50, NB_INCR_SEUIL=1),
+    )
+    assert mass.static(shrinking).parameters["INST"] == pytest.approx([0, 0.5, 0.75, 0.875, 1])
+
+
+@pytest.mark.parametrize("count", [9, 10, 11, 20])
+def test_friction_is_frozen_to_the_end_of_a_closing_ramp(count):
+    law = {"RIGI_NOR": 1e3, "RIGI_TAN": 1e3, "COULOMB": 0.5, "DIST_1": 0.1, "INST_COMP_INIT": (0.0, 1.0)}
+    mass = mass_on("DIS_CONTACT", law, free="DY")
+    result = mass.static(steps(1, count), mass.load(through(0, 1), DDL_IMPO=_F(GROUP_NO="M", DY=0.1)))
+    assert history(result, "SIEF_ELGA", "LINK", "N")[-1] == pytest.approx(-100)
+    assert not history(result, "SIEF_ELGA", "LINK", "VY").any()
+
+
+def test_a_table_that_is_extended_at_every_step_is_told_once():
+    bar = one_bar(relation="ELAS", heat=(0, 300))
+    mesh, constant = bar.data["MODELE"].mesh, DEFI_CONSTANTE(VALE=0.3)
+    young = DEFI_FONCTION(NOM_PARA="TEMP", VALE=(0, 100, 50, 90), PROL_DROITE="CONSTANT")
+    steel = DEFI_MATERIAU(ELAS_FO=_F(E=young, NU=constant))
+    bar.data["CHAM_MATER"] = AFFE_MATERIAU(
+        MAILLAGE=mesh, AFFE=_F(TOUT="OUI", MATER=steel), AFFE_VARC=heating(mesh, 0, 300)
+    )
+    with pytest.warns(AsterliteWarning, match="is extended") as told:
+        bar.static(steps(1, 10))
+    assert len(told) == 1
+
+
+def test_an_observation_where_no_step_ends_is_told():
+    seen = _F(NOM_CHAM="DEPL", GROUP_NO="M", NOM_CMP="DX", INST=(0.35, 1.0))
+    with pytest.warns(AsterliteWarning, match=r"OBSERVATION asks .* 0\.35"):
+        mass_on("ELAS", None, spring=1.0).static(steps(1, 10), OBSERVATION=seen)

@@ -25,7 +25,7 @@ from ...shared.damping import DAMPED_MODES, dampers_on_dofs
 from ...shared.excitation import applied_loads
 from ...shared.matrices import read_matrices
 from ...shared.supports import support_motion
-from ...shared.transients import ENERGIE, continued_on_dofs
+from ...shared.transients import ENERGIE, continued_on_dofs, warn_if_ringing
 from ...shared.vectors import check_real, coordinates_of, on_dofs_of
 from .. import timing
 from ..restart import is_continued
@@ -97,6 +97,7 @@ def transient_on_dofs(keywords: Keywords) -> Transient:
         outcome = integrate_on_dofs(problem, scheme, start, intervals, archive.probe(sampling), probe)
     archiving.warn_if_cut_short(outcome.observations, intervals[-1].end, "PAS_OBSE")
     result = archive.result(outcome)
+    warn_if_ringing(problem, result, min(each.step for each in intervals))
     if observers:
         result.tables["OBSERVATION"] = observations(observers, outcome.observations, probe)
     if is_continued(keywords) and (restart := timing.restart_record(keywords)):
