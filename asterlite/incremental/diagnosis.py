@@ -45,13 +45,16 @@ def failure_of(solver: Solver, start: float, end: float) -> Failure:
     residual = np.nan_to_num(stepper.residual[: stepper.equations.free], nan=math.inf)
     worst = int(np.argmax(np.abs(np.append(residual, 0.0))))
     slopes = np.einsum("kjj->kj", newton.tangents).ravel()
-    taut = np.where(slopes > 1e-6 * newton.greatest, newton.greatest, 0.0)
+    changing = newton.changing > max(newton.changing.max(initial=0) - _LATELY, 0)
+    # The last iterate may have stopped just short of yielding.
+    yields = changing & np.array([not link.law.opens for link in solver.stage.structure.links], bool)
+    taut = np.where((slopes > 1e-6 * newton.greatest) & ~np.repeat(yields, 3), newton.greatest, 0.0)
     return Failure(
         start,
         end,
         linear.describe(worst),
         float(residual[worst]) if len(residual) else 0.0,
-        tuple(np.flatnonzero(newton.changing > max(newton.changing.max(initial=0) - _LATELY, 0)).tolist()),
+        tuple(np.flatnonzero(changing).tolist()),
         int(newton.links.failed[0]) - 1 if newton.links.failed[0] else None,
         free_motion(solver, newton.links.trial),
         newton.is_loose and solver.stage.free_unknown(taut, stepper.weights) is not None,

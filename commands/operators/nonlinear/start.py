@@ -197,9 +197,9 @@ class Start:
             return
         if len(cells := np.flatnonzero((earlier != "ELAS") & (self.laws.relations == "ELAS"))):
             warn(
-                f"{listing(map(self.laws.model.label, cells.tolist()), most=2)} had {earlier[cells[0]]} in ETAT_INIT, "
-                "and no law now: its force goes on from there, with the stiffness of AFFE_CARA_ELEM. To keep "
-                "the law, give COMPORTEMENT again."
+                f"{listing(map(self.laws.model.label, cells.tolist()), most=2)} had {earlier[cells[0]]} in "
+                "ETAT_INIT, and no law now: its force goes on from there, with the stiffness of "
+                "AFFE_CARA_ELEM. To keep the law, give COMPORTEMENT again."
             )
 
     def _warn_of_lost_heat(self, time: float) -> None:

@@ -202,8 +202,8 @@ def test_a_plain_list_is_cut_too_and_keeps_its_own_instants():
     mass = mass_on("DIS_VISC", {"K1": 20.0, "K2": 3.0, "K3": 9.0, "C": 1.0, "PUIS_ALPHA": 0.3}, spring=1.0)
     load = mass.load(through(0, 1, -1), FORCE_NODALE=_F(GROUP_NO="M", FX=5.0))
     with pytest.warns(AsterliteWarning, match="were cut"):
-        result = mass.static(steps(2, 2), load, CONVERGENCE=_F(ITER_GLOB_MAXI=3, RESI_GLOB_MAXI=1e-5))
-    assert result.parameters["INST"].tolist() == [0, 1, 2]
+        result = mass.static(steps(2, 20), load, CONVERGENCE=_F(ITER_GLOB_MAXI=3, RESI_GLOB_MAXI=1e-6))
+    assert result.parameters["INST"] == pytest.approx(np.linspace(0, 2, 21))
 
 
 def test_a_load_beyond_the_limit_names_the_instant_the_dof_and_the_bar_and_keeps_the_steps():
@@ -435,10 +435,10 @@ def test_adapted_steps_keep_to_their_limits():
     assert len(error.value.partial) == 11
     shrinking = DEFI_LIST_INST(
         METHODE="AUTO",
-        DEFI_LIST=_F(VALE=(0, 0.5, 1), PAS_MINI=0.125),
+        DEFI_LIST=_F(VALE=(0, 0.5, 1.125), PAS_MINI=0.125),
         ADAPTATION=_F(PCENT_AUGM=-50, NB_INCR_SEUIL=1),
     )
-    assert mass.static(shrinking).parameters["INST"] == pytest.approx([0, 0.5, 0.75, 0.875, 1])
+    assert mass.static(shrinking).parameters["INST"] == pytest.approx([0, 0.5, 0.75, 0.875, 1, 1.125])
 
 
 @pytest.mark.parametrize("count", [9, 10, 11, 20])
