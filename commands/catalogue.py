@@ -8,7 +8,9 @@ from .operators import (
     checks,
     control,
     dynamics,
+    flow,
     functions,
+    life,
     links,
     loads,
     macros,
@@ -23,6 +25,7 @@ from .operators import (
     results,
     spectra,
     statics,
+    stochastic,
     tables,
 )
 from .syntax import _F, CO, Command
@@ -44,6 +47,9 @@ FAMILIES = (
     spectra,
     links,
     periodic,
+    stochastic,
+    flow,
+    life,
     results,
     functions,
     tables,

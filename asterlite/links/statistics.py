@@ -65,8 +65,7 @@ def mean_and_rms(values: Floats, weights: Floats) -> tuple[float, float]:
     return float(weights @ values / total), float(np.sqrt(weights @ values**2 / total))
 
 
-def wear_power(times: Floats, force: Floats, sliding_speed: Floats, stuck: Booleans) -> float:
-    """Archard's wear power: the mean of force × sliding speed. An interval that starts stuck adds 0."""
+def wear_works(times: Floats, force: Floats, sliding_speed: Floats, stuck: Booleans) -> Floats:
+    """Archard's: force × sliding speed, over each interval. One that starts stuck has none."""
     power = force * sliding_speed
-    work = np.diff(times) * (power[:-1] + power[1:]) / 2
-    return float(work[~stuck[:-1]].sum() / (times[-1] - times[0]))
+    return np.where(stuck[:-1], 0.0, np.diff(times) * (power[:-1] + power[1:]) / 2)

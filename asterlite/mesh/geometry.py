@@ -36,6 +36,11 @@ def distance_to_plane(points: Floats, origin: Floats, normal: Floats) -> Floats:
     return np.abs((points - origin) @ normal)
 
 
+def path_lengths(points: Floats) -> Floats:
+    """From the first point to each, along the straight lines that join them."""
+    return np.cumsum(np.linalg.norm(np.diff(points, axis=0, prepend=points[:1]), axis=1))
+
+
 def projection_on_path(points: Floats, path: Floats) -> tuple[Floats, Floats]:
     """Each point's distance to a broken line, and the length along that line to its nearest point."""
     distances, abscissae = distance_to_point(points, path[0]), np.zeros(len(points))

@@ -49,11 +49,17 @@ class LoadTerm:
     def recorded(cls, abscissae: Floats, forces: Numbers) -> Self:
         """Forces (records, coordinates) that are linear between increasing abscissae."""
         loaded = np.flatnonzero(forces.any(axis=0))
-        values = forces[:, loaded]
+        return cls.on_coordinates(forces.shape[1], loaded, abscissae, forces[:, loaded])
+
+    @classmethod
+    def on_coordinates(
+        cls, size: int, loaded: Integers, abscissae: Floats, values: Numbers, scale: float = 1.0
+    ) -> Self:
+        """The same, from the values (records, loaded) on some of the coordinates."""
         functions = (
             () if np.iscomplexobj(values) else (ScalarFunction(abscissae, y, (0.0, 0.0)) for y in values.T)
         )
-        units = _unit_vectors(forces.shape[1], loaded)
+        units = scale * _unit_vectors(size, loaded)
         return cls(units, None, partial(interpolate_records, abscissae, values), tuple(functions))
 
     @classmethod

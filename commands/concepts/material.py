@@ -48,6 +48,7 @@ class MaterialField(Concept):
     temperatures: tuple[Temperature, ...] = ()  # the last wins
     instant: float = 0.0  # at which those are read
     laws: tuple[Laws, ...] = ()  # of each material
+    added_densities: Floats | None = None  # of each cell, for the fluids of ELAS_FLUI
 
     @property
     def depends_on_time(self) -> bool:
@@ -76,6 +77,8 @@ class MaterialField(Concept):
         """Their constants, as arrays, at their temperatures."""
         index = self.index[cells]
         constants = gather(self.materials, index)
+        if self.added_densities is not None:
+            constants = replace(constants, density=constants.density + self.added_densities[cells])
         if not (self.temperatures or any(self.varying)):
             return constants
         temperatures, references = self.temperatures_of(cells)

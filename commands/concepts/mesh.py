@@ -5,7 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from asterlite.arrays import Floats, Integers
+from asterlite.errors import InputError
 from asterlite.mesh.drawing import draw
+from asterlite.mesh.geometry import path_lengths
 from asterlite.mesh.mesh import Mesh
 from asterlite.stored import stored
 
@@ -20,6 +23,13 @@ class MeshConcept(Concept):
     noun = "a mesh"
 
     mesh: Mesh
+    line: Integers | None = None  # the nodes of MODI_MAILLAGE's ABSC_CURV, in their order
+
+    def abscissae(self) -> Floats:
+        """The length along that line, at each of its nodes."""
+        if self.line is None:
+            raise InputError("lengths along the tube are not known. Call MODI_MAILLAGE with ABSC_CURV first.")
+        return path_lengths(self.mesh.coordinates[self.line])
 
     def summary(self) -> str:
         return self.mesh.summary

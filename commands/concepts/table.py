@@ -78,6 +78,11 @@ class Table(Concept):
     frame: pd.DataFrame
     title: str = field(default="", kw_only=True)
     former_names: dict[str, str] = field(default_factory=dict, kw_only=True)  # to today's
+    attached: tuple[Concept, ...] = field(default=(), kw_only=True)  # those that its cells name
+
+    def addFunction(self, function: Concept) -> None:
+        """Keep a function that a cell names by its `getName()`, even if no variable holds it."""
+        self.attached = (*self.attached, function)
 
     def with_frame(self, frame: pd.DataFrame) -> Self:
         """Another table of the same class and title."""

@@ -91,9 +91,10 @@ class LinkedTransient(ModalTransient):
     def VARI_INTERNE(self, inoli: int = 1, describe: bool = False) -> Floats:
         """A link's variables: a row per record. `describe` prints what each column is."""
         link = self._link(inoli)
+        slots = [slot for slot in link.slots if slot != "wear_work"]  # the last, which code_aster lacks
         if describe:
-            print("\n".join(f"VINT{rank}: {slot}" for rank, slot in enumerate(link.slots, 1)))
-        return link.values.copy()
+            print("\n".join(f"VINT{rank}: {slot}" for rank, slot in enumerate(slots, 1)))
+        return link.values[:, : len(slots)].copy()
 
     def FORCE_NORMALE(self, inoli: int = 1) -> Floats:
         """Of a DIS_CHOC or FLAMBAGE link, at each record."""

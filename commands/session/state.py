@@ -1,6 +1,7 @@
 """The running study."""
 
 import contextlib
+import random
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -36,6 +37,7 @@ class Session:
     commands: list[CommandRecord] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
     concept_count: int = 0
+    generator: random.Random = field(default_factory=lambda: random.Random(0))  # of GENE_FONC_ALEA
     including: list[Path] = field(default_factory=list)
     # Saves the variables after a solve was cut short, and says how to go on from them.
     rescue: Callable[[dict[str, Any]], str] | None = None

@@ -14,7 +14,7 @@ from asterlite.compiled.curves import ScalarFunction, evaluate
 from asterlite.errors import SolverError
 from asterlite.links.laws.impact import Impact
 from asterlite.links.obstacles import HOLE, Obstacle
-from asterlite.links.statistics import find_shocks, wear_power
+from asterlite.links.statistics import find_shocks, wear_works
 from asterlite.progress import Watcher, watched_by
 from asterlite.transient.blow_up import rounded_down
 from asterlite.transient.on_modes.integrate import integrate_on_modes
@@ -134,5 +134,7 @@ def test_rebounds_merge_into_one_shock():
 
 def test_wear_is_a_mean_over_time_and_not_over_records():
     times = np.array([0.0, 0.1, 0.2, 4.0])
-    assert wear_power(times, np.full(4, 3.0), times, np.zeros(4, bool)) == pytest.approx(6.0)
-    assert wear_power(times, np.full(4, 3.0), times, np.ones(4, bool)) == 0
+    assert wear_works(times, np.full(4, 3.0), times, np.zeros(4, bool)).sum() == pytest.approx(
+        6.0 * np.ptp(times)
+    )
+    assert not wear_works(times, np.full(4, 3.0), times, np.ones(4, bool)).any()

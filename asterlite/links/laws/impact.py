@@ -38,6 +38,7 @@ _FN, _FT1, _FT2, _POSITIONS = range(4)
 _VN, _VT1, _VT2, _STUCK, _ANCHOR_F1, _ANCHOR_F2, _ANCHOR_X, _ANCHOR_Y, _ANCHOR_Z, _LAST_V1, _LAST_V2 = range(
     9, 20
 )
+_WEAR_WORK = 20  # where friction has a slider: the sum of the normal force times its slip
 
 
 @kernel
@@ -123,6 +124,7 @@ def _rub_and_return(p: Floats, state: Floats, dt: float) -> None:
         state[_LAST_V1], state[_LAST_V2], state[_STUCK] = -rate * f1, -rate * f2, 1.0 if stuck else 0.0
         state[_ANCHOR_F1] += p[_KT] * state[_LAST_V1] * dt
         state[_ANCHOR_F2] += p[_KT] * state[_LAST_V2] * dt
+        state[_WEAR_WORK] += state[_FN] * rate * trial * dt
 
 
 @kernel
@@ -171,7 +173,7 @@ class ReturnMappedImpact(Impact):
 
     returns = True
     path_dependent = True
-    slots = (*Impact.slots[:_LAST_V1], "slip_velocity_1", "slip_velocity_2")
+    slots = (*Impact.slots[:_LAST_V1], "slip_velocity_1", "slip_velocity_2", "wear_work")
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,14 @@ def continued_on_modes(earlier: ModalTransient, later: LinkedTransient, record: 
         parameters=continued_parameters(merge, earlier, later, record),
         coordinates=merge.columns(earlier.coordinates, later.coordinates),
         links=tuple(
-            replace(new, values=merge.rows(old.values, new.values))
+            _continued_link(merge, old, new)
             for old, new in zip(getattr(earlier, "links", ()), later.links, strict=True)
         ),
     )
+
+
+def _continued_link(merge: Merge, old: LinkHistory, new: LinkHistory) -> LinkHistory:
+    """With the slots that both have room for: only one rule of friction sums the work of wear."""
+    shared = min(len(old.slots), len(new.slots))
+    values = merge.rows(old.values[:, :shared], new.values[:, :shared])
+    return replace(new, slots=new.slots[:shared], values=values)

@@ -9,8 +9,9 @@ from asterlite.arrays import Floats, Numbers
 from asterlite.errors import InputError, warn
 from asterlite.signals.curve import Curve, CurveFamily, Interpolation
 
-from ...concepts.function import ANY_PARAMETER, ANY_RESULT, EXTENSIONS, Nappe, Tabulated, function_of
+from ...concepts.function import ANY_PARAMETER, ANY_RESULT, Nappe, Tabulated, function_of
 from ...syntax import Block, Choice, Keywords, Text
+from ..shared.interpolation import rule_of
 
 PARAMETERS = (
     "INST FREQ PULS AMOR DX DY DZ DRX DRY DRZ DTAN X Y Z XF YF ZF ABSC VITE DSP NORM NUME_ORDRE EPAIS "
@@ -23,28 +24,6 @@ def parameter(doc: str = "The name of the variable.", required: bool = False) ->
     return Choice(doc, among=PARAMETERS, required=required)
 
 
-def interpolation(suffix: str = "", of: str = "", defaults: bool = False) -> Block:
-    """INTERPOL, PROL_GAUCHE and PROL_DROITE. Without `defaults`, an absent one leaves the function's own."""
-    scales = Choice(
-        f"The scales in which the points{of} are joined: one for both, or that of x then that of y.",
-        among="LIN LOG",
-        count=(1, 2),
-        default="LIN" if defaults else None,
-    )
-    ends = {
-        f"{name}{suffix}": Choice(
-            f"The extension{of} {where}; EXCLU makes it an error.",
-            among=tuple(EXTENSIONS),
-            default="EXCLU" if defaults else None,
-        )
-        for name, where in (
-            ("PROL_GAUCHE", "before the first point"),
-            ("PROL_DROITE", "after the last point"),
-        )
-    }
-    return Block(**{f"INTERPOL{suffix}": scales}, **ends)
-
-
 NOM_RESU = Block(NOM_RESU=Text("The name of the values."))
 VERIF = Block(
     VERIF=Choice(
@@ -53,17 +32,6 @@ VERIF = Block(
         default="CROISSANT",
     )
 )
-
-
-def rule_of(keywords: Keywords, base: Interpolation | None = None, suffix: str = "") -> Interpolation:
-    """The keywords of `interpolation`, over a rule that supplies the absent ones."""
-    changes: dict[str, Any] = {}
-    if scales := keywords.get(f"INTERPOL{suffix}"):
-        changes |= {"log_x": scales[0] == "LOG", "log_y": scales[-1] == "LOG"}
-    for side, name in (("left", "PROL_GAUCHE"), ("right", "PROL_DROITE")):
-        if extension := keywords.get(f"{name}{suffix}"):
-            changes[side] = EXTENSIONS[extension]
-    return replace(base or Interpolation(), **changes)
 
 
 def with_attributes(function: Tabulated | Nappe, keywords: Keywords) -> Tabulated | Nappe:

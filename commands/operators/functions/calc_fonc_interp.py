@@ -17,7 +17,8 @@ from ...concepts.function import (
 )
 from ...concepts.lists import RealList
 from ...syntax import INFO, TITRE, Instance, Keywords, Real, Text, When, command, exactly_one, given
-from .attributes import NOM_RESU, check_rising, interpolation, with_attributes
+from ..shared.interpolation import interpolation
+from .attributes import NOM_RESU, check_rising, with_attributes
 
 
 @command(

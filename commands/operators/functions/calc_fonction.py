@@ -7,8 +7,9 @@ from asterlite.errors import InputError
 from ...concepts.function import Nappe, Tabulated
 from ...concepts.lists import RealList
 from ...syntax import INFO, Block, Instance, Keywords, When, command, exactly_one, given, unsupported
+from ..shared.interpolation import interpolation
 from . import algebra, signal_processing, spectra
-from .attributes import NOM_RESU, interpolation, parameter, with_attributes
+from .attributes import NOM_RESU, parameter, with_attributes
 
 _OPERATIONS = algebra.OPERATIONS | signal_processing.OPERATIONS | spectra.OPERATIONS
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from asterlite.arrays import Floats, Numbers
 from asterlite.errors import InputError
+from asterlite.mesh.geometry import path_lengths
 from asterlite.signals.curve import Curve, CurveFamily
 
 from ...concepts.function import ANY_PARAMETER, ANY_RESULT, Function, Nappe, Tabulated, function_of
@@ -25,16 +26,8 @@ from ...syntax import (
     exactly_one,
     together,
 )
-from .attributes import (
-    NOM_RESU,
-    VERIF,
-    check_rising,
-    checked_curve,
-    constant,
-    interpolation,
-    parameter,
-    rule_of,
-)
+from ..shared.interpolation import interpolation, rule_of
+from .attributes import NOM_RESU, VERIF, check_rising, checked_curve, constant, parameter
 
 _SOURCES = ("VALE", "VALE_C", "ABSCISSE", "VALE_PARA", "NOEUD_PARA")
 
@@ -56,7 +49,10 @@ _SOURCES = ("VALE", "VALE_C", "ABSCISSE", "VALE_PARA", "NOEUD_PARA")
     ORDONNEE=Real("The values at ABSCISSE.", many=True),
     VALE_PARA=Instance("The abscissae, as a list.", of=RealList),
     VALE_FONC=Instance("The values at VALE_PARA.", of=RealList),
-    NOEUD_PARA=Text("Nodes; the abscissae are the distances along the line through them.", many=True),
+    NOEUD_PARA=Text(
+        "Nodes, whose abscissae are those of ABSC_CURV, or else the distances from one to the next.",
+        many=True,
+    ),
     MAILLAGE=Instance("The mesh of NOEUD_PARA.", of=MeshConcept),
     VALE_Y=Real("The values at NOEUD_PARA.", many=True),
 )
@@ -81,12 +77,18 @@ def _points(keywords: Keywords) -> tuple[Floats, Numbers]:
     if keywords.ABSCISSE:
         return np.array(keywords.ABSCISSE), np.array(keywords.ORDONNEE)
     if keywords.NOEUD_PARA:
-        mesh = keywords.MAILLAGE.mesh
-        mesh.check_placed("NOEUD_PARA")
-        points = mesh.coordinates[mesh.find_nodes(keywords.NOEUD_PARA)]
-        lengths = np.linalg.norm(np.diff(points, axis=0, prepend=points[:1]), axis=1)
-        return np.cumsum(lengths), np.array(keywords.VALE_Y)
+        return _along_nodes(keywords.MAILLAGE, keywords.NOEUD_PARA), np.array(keywords.VALE_Y)
     return keywords.VALE_PARA.values, keywords.VALE_FONC.values
+
+
+def _along_nodes(concept: MeshConcept, names: Sequence[str]) -> Floats:
+    concept.mesh.check_placed("NOEUD_PARA")
+    nodes = concept.mesh.find_nodes(names)
+    ranks = {} if concept.line is None else {node: rank for rank, node in enumerate(concept.line.tolist())}
+    along = np.array([ranks.get(node, -1) for node in nodes.tolist()])
+    if along.min() >= 0 and (np.diff(along) > 0).all():
+        return concept.abscissae()[along]
+    return path_lengths(concept.mesh.coordinates[nodes])
 
 
 def _columns(values: Sequence[float], width: int) -> Floats:

@@ -27,7 +27,8 @@ from ...syntax import (
     command,
     equals,
 )
-from .attributes import NOM_RESU, VERIF, check_rising, checked_curve, interpolation, parameter, rule_of
+from ..shared.interpolation import interpolation, rule_of
+from .attributes import NOM_RESU, VERIF, check_rising, checked_curve, parameter
 from .sources import ArraySource, BlockSource, PointSource, Source, places_given
 
 

@@ -24,20 +24,24 @@ from ...syntax import (
     unsupported,
 )
 from ...syntax.values import shown
+from ..shared.interpolation import interpolation
 from ..shared.positions import IN_CELL, value_position
 from ..shared.records import MATCHING
 from ..shared.selection import one_node
 from ..shared.table_cells import concept_in
 from ..shared.table_filters import LOOKUP_FILTRE, look_up_rows, only_cell
-from .attributes import NOM_RESU, constant, interpolation, parameter, sorted_curve, with_attributes
+from .attributes import NOM_RESU, constant, parameter, sorted_curve, with_attributes
 from .histories import HISTORY, history
+from .random_sources import OF_FLOW, OF_SPECTRA, from_flow, from_spectra
 
-_SOURCES = ("RESULTAT", "RESU_GENE", "TABLE", "CHAM_GD", "NAPPE")
+_SOURCES = ("RESULTAT", "RESU_GENE", "TABLE", "CHAM_GD", "NAPPE", "INTE_SPEC", "BASE_ELAS_FLUI")
 
 
 @command(
     exactly_one(*_SOURCES),
     HISTORY,
+    OF_SPECTRA,
+    OF_FLOW,
     When(
         given("TABLE"),
         LOOKUP_FILTRE,
@@ -58,7 +62,6 @@ _SOURCES = ("RESULTAT", "RESU_GENE", "TABLE", "CHAM_GD", "NAPPE")
     interpolation(),
     INFO,
     TITRE,
-    unsupported("BASE_ELAS_FLUI INTE_SPEC NOEUD_I NOEUD_J NUME_ORDRE_I NUME_ORDRE_J NOM_CMP_I NOM_CMP_J"),
     unsupported("NOM_VARI SOUS_STRUC SQUELETTE"),
     RESULTAT=Instance("A result on the physical dofs.", of=Result),
     RESU_GENE=Instance("A result on modes.", of=(ModalResult, Result)),
@@ -68,18 +71,19 @@ _SOURCES = ("RESULTAT", "RESU_GENE", "TABLE", "CHAM_GD", "NAPPE")
     NOM_PARA=parameter(),
 )
 def RECU_FONCTION(keywords: Keywords) -> Tabulated | Nappe:
-    """Make a function of one value of a result over its records, or of two columns of a table."""
+    """Make a function of one value of a result, of two columns of a table, or of a spectrum."""
     (source,) = keywords.given(*_SOURCES)
     with keywords.about(source):
-        extract = {"TABLE": _from_table, "CHAM_GD": _from_field, "NAPPE": _from_nappe}.get(source, history)
-        return with_attributes(extract(keywords), keywords)
+        extract = {"TABLE": _from_table, "CHAM_GD": _from_field, "NAPPE": _from_nappe}
+        extract |= {"INTE_SPEC": from_spectra, "BASE_ELAS_FLUI": from_flow}
+        return with_attributes(extract.get(source, history)(keywords), keywords)
 
 
 def _from_table(keywords: Keywords) -> Tabulated:
     table = look_up_rows(keywords.TABLE, keywords.FILTRE)
     if keywords.NOM_PARA_TABL:
         with keywords.about("NOM_PARA_TABL"):
-            cell = concept_in(only_cell(table, keywords.NOM_PARA_TABL))
+            cell = concept_in(only_cell(table, keywords.NOM_PARA_TABL), table)
             if not isinstance(cell, Tabulated):
                 raise InputError(f"the cell holds {shown(cell)}, not a function.")
         return cell

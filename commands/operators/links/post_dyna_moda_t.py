@@ -17,7 +17,6 @@ from asterlite.links.statistics import (
     mean_and_rms,
     record_weights,
     time_weights,
-    wear_power,
 )
 
 from ...concepts.modal_result import ModalTransient
@@ -39,6 +38,7 @@ from ...syntax import (
 )
 from ..shared.selection import one_node, single_node
 from . import contact_warnings
+from .wear_records import block_edges, records_between, works_of
 
 Row = dict[str, Any]
 
@@ -90,7 +90,7 @@ def POST_DYNA_MODA_T(keywords: Keywords) -> Table:
         raise keywords.error("RESU_GENE", "this result has no DIS_CHOC or FLAMBAGE link.")
     ranked, rows = sorted(contacts, key=lambda link: link.relation == "FLAMBAGE"), []
     for request in keywords.CHOC:
-        window = _window(request, result.parameters["INST"])
+        window = records_between(request, result.parameters["INST"])
         statistics = _wear_rows if request.OPTION == "USURE" else _impact_rows
         for link in contacts:
             names = {"INTITULE": link.title, "NOEUD": result.node_names(link)[0]}
@@ -104,19 +104,6 @@ def POST_DYNA_MODA_T(keywords: Keywords) -> Table:
                 crush = _crush(result.parameters["INST"][window], seen, ranked.index(link) + 1)
                 rows += [names | {"NOEUD": node} | crush for node in result.node_names(link)]
     return Table(frame_of_rows(rows))
-
-
-def _window(request: Keywords, times: Floats) -> slice:
-    rounding = 1e-9 * np.abs(times).max()
-    first = 0 if request.INST_INIT is None else int(np.searchsorted(times, request.INST_INIT - rounding))
-    end = len(times) if request.INST_FIN is None else int(np.searchsorted(times, request.INST_FIN + rounding))
-    if end - first <= request.NB_BLOC:
-        raise request.error(
-            None,
-            f"{max(end - first, 0)} records lie between INST_INIT and INST_FIN, and {request.NB_BLOC + 1} "
-            f"are needed. The result runs from {times[0]:g} to {times[-1]:g}.",
-        )
-    return slice(first, end)
 
 
 def _shocks(request: Keywords, times: Floats, link: LinkHistory) -> Shocks:
@@ -165,8 +152,7 @@ def _crush(times: Floats, link: LinkHistory, rank: int) -> Row:
 
 
 def _wear_rows(request: Keywords, times: Floats, link: LinkHistory) -> Iterator[Row]:
-    edges = np.rint(np.linspace(0, len(times) - 1, request.NB_BLOC + 1)).astype(int)
-    windows = [slice(first, last + 1) for first, last in pairwise(edges)]
+    windows = [slice(first, last + 1) for first, last in pairwise(block_edges(times, request.NB_BLOC))]
     blocks = [_wear(request, times[w], replace(link, values=link.values[w])) for w in windows]
     for name in blocks[0]:
         frame = pd.DataFrame([block[name] for block in blocks])
@@ -209,11 +195,7 @@ def _wear(request: Keywords, times: Floats, link: LinkHistory) -> dict[str, Row]
         "T_REBON_MOYEN": contact_time / shocks.rebounds.sum() if len(shocks) else math.nan,
         "%_T_CHOC": 100 * lengths.sum() / duration,
     }
-    # A slider's own velocity is already zero while it is stuck.
-    sliding = "slip" if "slip_velocity_1" in link.slots else "tangential"
-    speed = np.hypot(slot(f"{sliding}_velocity_1"), slot(f"{sliding}_velocity_2"))
-    stuck = (slot("stuck") != 0) & (sliding == "tangential")
-    rows["PUIS_USURE"] = {"PUIS_USURE": wear_power(times, link["normal_force"] * touching, speed, stuck)}
+    rows["PUIS_USURE"] = {"PUIS_USURE": works_of(times, link, request.SEUIL_FORCE).sum() / duration}
     return rows
 
 

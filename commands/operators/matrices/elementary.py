@@ -18,17 +18,19 @@ from ...concepts.model import Model
 from ...concepts.structure import MASS, STIFFNESS, build_structure
 from ...syntax import Block, Choice, Flag, Instance, Keywords, Real, When, command, equals, inert, unsupported
 from ..shared.elements import ELEMENT_DATA
+from ..shared.tubes import with_fluids
 from .geometric import SECTION_FORCES, geometric_stiffness
 
 MASS_OPTIONS = ("MASS_MECA", "MASS_MECA_DIAG")
+_IN_FLUID = {"RIGI_FLUI_STRU": "RIGI_MECA", "MASS_FLUI_STRU": "MASS_MECA"}
 _NOTABLE_SHIFT = 0.005  # of the centre of tapered beams, over their length: 1 % of their moment about an end
 
 MATRIX_OPTION = Choice(
     "The stiffness, the consistent or the lumped mass, the viscous damping, the complex stiffness, or "
-    "the geometric stiffness, which section forces add.",
-    among=("RIGI_MECA", *MASS_OPTIONS, "AMOR_MECA", "RIGI_MECA_HYST", "RIGI_GEOM"),
-    unsupported="RIGI_ROTA MECA_GYRO RIGI_GYRO IMPE_MECA ONDE_FLUI AMOR_MECA_ABSO MASS_FLUI_STRU "
-    "RIGI_FLUI_STRU RIGI_THER MASS_THER RIGI_ACOU MASS_ACOU AMOR_ACOU",
+    "the geometric stiffness, which section forces add. The _FLUI_STRU options are for ELAS_FLUI.",
+    among=("RIGI_MECA", *MASS_OPTIONS, "AMOR_MECA", "RIGI_MECA_HYST", "RIGI_GEOM", *_IN_FLUID),
+    unsupported="RIGI_ROTA MECA_GYRO RIGI_GYRO IMPE_MECA ONDE_FLUI AMOR_MECA_ABSO "
+    "RIGI_THER MASS_THER RIGI_ACOU MASS_ACOU AMOR_ACOU",
     required=True,
 )
 VECTOR_OPTION = Choice(
@@ -117,6 +119,11 @@ def elementary_matrices(
     materials = materials and materials.at(keywords.INST)
     if stiffness is not None:
         materials, properties = materials or stiffness.materials, properties or stiffness.properties
+    if option in _IN_FLUID:
+        with keywords.about("CHAM_MATER"):
+            option, materials = _IN_FLUID[option], with_fluids(model, materials, properties)
+    elif option in MASS_OPTIONS and materials and any("ELAS_FLUI" in laws for laws in materials.laws):
+        warn(f"{option} leaves out the fluids of ELAS_FLUI. MASS_FLUI_STRU counts them.")
     with keywords.about("CHARGE"):
         supports = supports_among(model, *keywords.CHARGE, *(stiffness.supports if stiffness else ()))
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from asterlite.arrays import Floats
+from asterlite.arrays import Floats, Integers
+from asterlite.errors import InputError, warn
 from asterlite.mesh import geometry
 from asterlite.mesh.editing import moved
 from asterlite.mesh.geometry import in_space, unit
@@ -82,11 +83,10 @@ _Z = np.array([0.0, 0.0, 1.0])
         many=True,
     ),
     ABSC_CURV=Factor(
-        "Measure lengths along a line, which no command of asterlite reads.",
+        "Measure lengths along a line: the ABSC of the profiles on a tube in a flow.",
         EVERYWHERE,
         CELLS,
         one_node("The start of the line", "_ORIG"),
-        inert=True,
     ),
 )
 def MODI_MAILLAGE(keywords: Keywords) -> MeshConcept:
@@ -113,7 +113,21 @@ def MODI_MAILLAGE(keywords: Keywords) -> MeshConcept:
         if mirror := keywords.SYMETRIE:
             points = geometry.mirrored(points, in_space(mirror.POINT), _normal(mirror, mesh))
         concept.mesh = moved(mesh, points * (keywords.ECHELLE or 1.0))
+    if keywords.ABSC_CURV:
+        concept.line = _measured_line(keywords.ABSC_CURV, concept.mesh)
     return concept
+
+
+def _measured_line(keywords: Keywords, mesh: Mesh) -> Integers | None:
+    """Few studies need it, so a fault here is only a warning."""
+    try:
+        cells = selected_cells(keywords, mesh, all_by_default=True)
+        if not len(segments := cells[mesh.cell_dimensions[cells] > 0]):
+            raise InputError("none of these cells is a segment.")
+        return Lines(mesh, segments).ordered_nodes(single_node(keywords, mesh, "_ORIG"))
+    except InputError as error:
+        warn(f"ABSC_CURV measures nothing: {error.message}")
+        return None
 
 
 def _unit(keywords: Keywords, name: str) -> Floats:

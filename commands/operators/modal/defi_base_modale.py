@@ -30,6 +30,7 @@ from ...syntax import (
     given,
     unsupported,
 )
+from ..shared.damping import repeated_to
 from .scaling import measures
 
 _MATRICE = Instance("The matrix A, for φᵀAφ = 1.", of=AssembledMatrix, required=True)
@@ -78,10 +79,8 @@ def DEFI_BASE_MODALE(keywords: Keywords) -> Modes:
         occurrences = sorted(keywords.RITZ, key=lambda each: each.MODE_INTF is not None)
         basis = _joined(keywords, [part for each in occurrences for part in _parts(each)])
         if keywords.LIST_AMOR:
-            ratios, is_mode = keywords.LIST_AMOR.values, basis.parameters["FREQ"] > 0
-            basis.parameters["AMOR_REDUIT"][is_mode] = ratios[
-                np.minimum(np.arange(is_mode.sum()), len(ratios) - 1)
-            ]
+            is_mode = basis.parameters["FREQ"] > 0
+            basis.parameters["AMOR_REDUIT"][is_mode] = repeated_to(is_mode.sum(), keywords.LIST_AMOR.values)
         if keywords.ORTHO:
             basis, is_independent = _orthonormal(keywords, basis)
             basis = basis.take(np.flatnonzero(is_independent))

@@ -1,11 +1,23 @@
-"""The keywords of DEFI_MATERIAU that nonlinear laws read."""
+"""The keywords of DEFI_MATERIAU that nonlinear laws and fatigue read."""
 
 from typing import Any
 
 from asterlite.errors import AsterliteError
 
 from ...concepts.function import REAL_FUNCTIONS
-from ...syntax import Block, Choice, Factor, Instance, Keyword, Keywords, Real, needs, together
+from ...syntax import (
+    Block,
+    Choice,
+    Factor,
+    Instance,
+    Keyword,
+    Keywords,
+    Real,
+    at_most_one,
+    inert,
+    needs,
+    together,
+)
 from ...syntax.source_locations import keyword_path
 from ..links.keywords import TRACTION_CURVE, ZENER
 
@@ -69,6 +81,31 @@ LAWS = Block(
     ),
     DIS_BILI_ELAS=Factor(
         "Elastic springs with two slopes.", *map(_bilinear, ("DX", "DY", "DZ")), deferred=True
+    ),
+    FATIGUE=Factor(
+        "The cycles to failure N at an amplitude a, which is half the range.",
+        at_most_one("WOHLER", "A_BASQUIN", "A0"),
+        together("A_BASQUIN", "BETA_BASQUIN"),
+        together("A0", "A1", "A2", "A3", "SL"),
+        needs("A0", "E_REFE"),
+        inert("D0 TAU0", "For multiaxial criteria."),
+        Block(**{f"A{k}": Real(f"A{k}, in log₁₀ N = Σ Aₖ(log₁₀ a′)ᵏ.") for k in range(4)}),
+        WOHLER=Instance("N, as a function of the stress SIGM.", of=REAL_FUNCTIONS),
+        A_BASQUIN=Real("A, in 1/N = A·aᵝ.", above=0),
+        BETA_BASQUIN=Real("β.", above=0),
+        E_REFE=Real("The modulus of that curve's tests: a′ = a × E_REFE / E.", above=0),
+        SL=Real("The a′ below which a cycle does no harm.", at_least=0),
+        MANSON_COFFIN=Instance("N, as a function of the strain EPSI.", of=REAL_FUNCTIONS),
+        deferred=True,
+    ),
+    RCCM=Factor(
+        "Values of the RCC-M code, for fatigue.",
+        inert("SY_02 SC SH A_AMORC B_AMORC D_AMORC R_AMORC", "For POST_RCCM."),
+        SU=Real("The tensile strength.", above=0),
+        SM=Real("The allowable stress.", above=0),
+        N_KE=Real("n: Kₑ is at most 1/n.", above=0),
+        M_KE=Real("m: it gets there at a range of 3m × SM.", above=1),
+        deferred=True,
     ),
     **{
         name: Factor(

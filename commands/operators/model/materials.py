@@ -39,7 +39,7 @@ def _function(doc: str, required: bool = False) -> Instance:
     unsupported("COMP_THM"),
     LAWS,
     inert(OTHER_BEHAVIOURS, "A behaviour that no law of asterlite reads."),
-    at_most_one("ELAS", "ELAS_FO"),
+    at_most_one("ELAS", "ELAS_FO", "ELAS_FLUI"),
     reuse="MATER",
     MATER=Instance("A material to complete.", of=Material),
     ELAS=Factor(
@@ -53,6 +53,17 @@ def _function(doc: str, required: bool = False) -> Instance:
         ALPHA=Real("The thermal strain for each degree."),
         LONG_CARA=Real("For absorbing boundaries.", inert=True),
         COEF_AMOR=Real("For absorbing boundaries.", inert=True),
+    ),
+    ELAS_FLUI=Factor(
+        "The same for a tube with fluids in and around it, whose mass MASS_FLUI_STRU adds.",
+        E=Real("Young's modulus.", at_least=0, required=True),
+        NU=Real("Poisson's ratio.", above=-1, at_most=0.5, required=True),
+        RHO=Real("The density of the wall.", at_least=0, required=True),
+        PROF_RHO_F_INT=_function("That of the inner fluid, as a function of ABSC.", required=True),
+        PROF_RHO_F_EXT=_function("That of the outer fluid.", required=True),
+        COEF_MASS_AJOU=_function(
+            "C, in the added mass per length CρD²/2: see FONC_FLUI_STRU.", required=True
+        ),
     ),
     ELAS_FO=Factor(
         "The same, with functions of TEMP.",
@@ -75,6 +86,10 @@ def DEFI_MATERIAU(keywords: Keywords) -> Material:
         raise keywords.error("ELAS", "missing; it takes _F(E=..., NU=..., RHO=...).")
     material = keywords.MATER or Material(Elastic())
     laws = material.laws | read_laws(keywords)
+    if keywords.given("ELAS", "ELAS_FO"):
+        laws.pop("ELAS_FLUI", None)
+    if elas := keywords.ELAS_FLUI:
+        return Material(Elastic(elas.E, elas.NU, elas.RHO), None, laws | {"ELAS_FLUI": elas.values()})
     if elas := keywords.ELAS_FO:
         functions = {name: elas[keyword] for name, keyword in CONSTANTS.items() if elas[keyword]}
         return Material(

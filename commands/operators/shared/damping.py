@@ -1,5 +1,7 @@
 """The keywords of modal damping."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from asterlite.arrays import Floats
@@ -36,7 +38,12 @@ def damping_ratios(keywords: Keywords, modes: int) -> Floats:
     warn_if_critical(ratios.max())
     if ratios.min() < 0:
         warn(f"A damping ratio of {ratios.min():g} is negative, so that mode gains energy and never settles.")
-    return ratios[np.minimum(np.arange(modes), len(ratios) - 1)]
+    return repeated_to(modes, ratios)
+
+
+def repeated_to(modes: int, ratios: Sequence[float] | Floats) -> Floats:
+    """One for each mode: the last serves for the rest."""
+    return np.asarray(ratios, float)[np.minimum(np.arange(modes), len(ratios) - 1)]
 
 
 def damped_on_modes(keywords: Keywords, system: System) -> System:

@@ -14,9 +14,11 @@ from asterlite.errors import InputError
 from asterlite.system.excitation import Excitation, LoadTerm
 from asterlite.system.system import System
 
+from ...concepts.generalized import GeneralizedMatrix
 from ...concepts.load import AppliedLoad, Load, Multiplier, check_model, placement
 from ...concepts.matrix import AssembledMatrix, Matrix, Numbering
 from ...concepts.result import Origin
+from ...concepts.stochastic import DrawnSignals
 from ...concepts.structure import build_structure
 from ...syntax import Keywords
 from .curves import curve_of
@@ -153,10 +155,22 @@ def _varying(
 
 def _recorded(occurrence: Keywords, origin: Origin, parameter: str, abscissae: Floats) -> LoadTerm:
     assert origin.stiffness is not None
-    forces = recorded_coordinates(occurrence, "RESULTAT", origin.stiffness)
-    known, order = np.unique(occurrence.RESULTAT.parameters[parameter], return_index=True)
-    if parameter == "INST":
-        check_real_values(occurrence, "RESULTAT", forces)
+    source, coefficient = (
+        occurrence.RESULTAT,
+        occurrence["COEF_MULT_C" if parameter == "FREQ" else "COEF_MULT"],
+    )
+    if isinstance(source, DrawnSignals):
+        known = source.times
+        with occurrence.about("RESULTAT"):
+            term = LoadTerm.on_coordinates(
+                *_loaded_modes(source, origin.stiffness), known, source.values, coefficient
+            )
+    else:
+        forces = recorded_coordinates(occurrence, "RESULTAT", origin.stiffness)
+        if parameter == "INST":
+            check_real_values(occurrence, "RESULTAT", forces)
+        known, order = np.unique(source.parameters[parameter], return_index=True)
+        term = LoadTerm.recorded(known, coefficient * forces[order])
     # Instants are off by rounding alone. Frequencies may have been typed with six digits.
     first, last = abscissae.min(), abscissae.max()
     slack = 1e-9 * abs(abscissae).max() if parameter == "INST" else 1e-6 * known[-1]
@@ -165,5 +179,21 @@ def _recorded(occurrence: Keywords, origin: Origin, parameter: str, abscissae: F
         missed = first if first < known[0] - slack else last
         message = f"the forces are known from {known[0]:g} to {known[-1]:g}{unit}, not at {missed:g}{unit}."
         raise occurrence.error("RESULTAT", message)
-    coefficient = occurrence.COEF_MULT_C if parameter == "FREQ" else occurrence.COEF_MULT
-    return LoadTerm.recorded(known, coefficient * forces[order])
+    return term
+
+
+def _loaded_modes(signals: DrawnSignals, stiffness: Matrix) -> tuple[int, Integers]:
+    """How many coordinates there are, and that of each signal."""
+    assert isinstance(stiffness, GeneralizedMatrix)
+    if signals.modes is None:
+        raise InputError(
+            "these signals were not drawn from PROJ_SPEC_BASE. Give each to an EXCIT, by RECU_FONCTION."
+        )
+    ranks = {shape.tobytes(): rank for rank, shape in enumerate(stiffness.basis.shapes.T)}
+    loaded = [ranks.get(shape.tobytes(), -1) for shape in signals.modes.shapes.T]
+    if -1 in loaded:
+        number = signals.keys[loaded.index(-1)]
+        raise InputError(
+            f"these forces act on mode {number}, which the matrices' basis lacks, or has with another norm."
+        )
+    return stiffness.numbering.size, np.array(loaded)

@@ -66,16 +66,20 @@ def unit_direction(keywords: Keywords) -> Floats:
     return direction / np.linalg.norm(direction)
 
 
+def imposed_records(modes: Modes) -> dict[str, int]:
+    """The static modes of unit displacements, by their NOEUD_CMP."""
+    labels = modes.parameters.get("NOEUD_CMP", np.full(len(modes), ""))
+    imposed = modes.parameters.get("TYPE_DEFO", np.full(len(modes), "DEPL_IMPO")) == "DEPL_IMPO"
+    return {labels[record]: record for record in np.flatnonzero(imposed & (labels != "")).tolist()}
+
+
 def support_shape(keywords: Keywords, modes: Modes) -> Floats:
     """Ψ, on the dofs of the static modes, for a unit motion of NOEUD or GROUP_NO along DIRECTION."""
     direction, mesh = unit_direction(keywords), modes.mesh.mesh
     nodes = selected_nodes(keywords, mesh)
     if not len(nodes):
         raise keywords.error(None, "give the supports that move, as GROUP_NO or NOEUD.")
-    labels = modes.parameters.get("NOEUD_CMP", np.full(len(modes), ""))
-    imposed = modes.parameters.get("TYPE_DEFO", np.full(len(modes), "DEPL_IMPO")) == "DEPL_IMPO"
-    records = {labels[record]: record for record in np.flatnonzero(imposed & (labels != ""))}
-    weights = np.zeros(len(modes))
+    records, weights = imposed_records(modes), np.zeros(len(modes))
     for name in mesh.node_names[nodes]:
         for component, weight in zip(COMPONENTS, direction, strict=False):
             if weight and f"{name} {component}" not in records:

@@ -38,9 +38,10 @@ def titled(table: Table, keywords: Keywords) -> Table:
     return replace(table, title="\n".join(keywords.TITRE)) if keywords.TITRE else table
 
 
-def concept_in(cell: Any) -> Any:
+def concept_in(cell: Any, table: Table | None = None) -> Any:
     """The concept that a cell names, by its variable or by `getName()`; else the cell itself."""
     if not isinstance(cell, str):
         return cell
     concepts = {n: v for n, v in current_session().call.namespace.items() if isinstance(v, Concept)}
-    return (concepts | {concept.name: concept for concept in concepts.values()}).get(cell.strip(), cell)
+    named = (*concepts.values(), *(table.attached if table else ()))
+    return (concepts | {concept.name: concept for concept in named}).get(cell.strip(), cell)

@@ -12,12 +12,12 @@ from asterlite.structure.dofs import DofMap, Layout
 from ...concepts.generalized import GeneralizedMatrix, GeneralizedNumbering
 from ...concepts.matrix import AssembledMatrix, Matrix, Numbering
 from ...concepts.mesh import MeshConcept
-from ...concepts.modes import Modes
+from ...concepts.modes import Shapes
 from ...syntax import Keywords
 
 
 def on_dofs_of(
-    basis: Modes | Matrix | Numbering, mesh: MeshConcept, layout: Layout, vectors: Numbers
+    basis: Shapes | Matrix | Numbering, mesh: MeshConcept, layout: Layout, vectors: Numbers
 ) -> Numbers:
     """Vectors (..., dofs) of the same mesh, on the dofs of the basis or of the matrix."""
     if mesh is not basis.mesh:
@@ -35,9 +35,9 @@ def on_dofs_of(
     return kept
 
 
-def _has_no_elements(basis: Modes | Matrix | Numbering) -> bool:
+def _has_no_elements(basis: Shapes | Matrix | Numbering) -> bool:
     source = basis.basis if isinstance(basis, GeneralizedMatrix) else basis
-    if isinstance(source, Modes):
+    if isinstance(source, Shapes):
         return source.origin.model is None
     return isinstance(source, AssembledMatrix) and source.model is None
 

@@ -13,6 +13,7 @@ from ....concepts.generalized import GeneralizedVector
 from ....concepts.modal_result import AddedMotion, ModalTransient
 from ....concepts.modes import Modes
 from ....concepts.result import LoadCases, Origin, Result, Static
+from ....concepts.stochastic import DrawnSignals
 from ....syntax import (
     Block,
     Factor,
@@ -55,8 +56,8 @@ MODAL_LOADS = Block(
         "The static response to each EXCIT, in order, for CORR_STAT.", of=(Modes, Static, LoadCases)
     ),
     EXCIT_RESU=Factor(
-        "A load whose history is the field DEPL of a result.",
-        RESULTAT=Instance("That result.", of=ModalTransient, required=True),
+        "A load whose history is the field DEPL of a result, or forces on the modes from GENE_FONC_ALEA.",
+        RESULTAT=Instance("That result.", of=(ModalTransient, DrawnSignals), required=True),
         COEF_MULT=Real("What multiplies it.", default=1.0),
         many=True,
     ),

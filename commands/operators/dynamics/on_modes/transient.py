@@ -178,8 +178,10 @@ def _link_states(earlier: tuple[LinkHistory, ...], record: int, links: list[Link
     left, states = list(earlier), []
     for link in links:
         same = next(filter(link.same_link_as, left), None)
-        states.append(np.zeros(len(link.slots)) if same is None else same.values[record])
+        states.append(np.zeros(len(link.slots)))
         if same is not None:
+            shared = min(len(same.slots), len(link.slots))  # only one rule of friction sums the work of wear
+            states[-1][:shared] = same.values[record, :shared]
             left.remove(same)
     return np.concatenate(states) if len(left) < len(earlier) else None
 

@@ -1,0 +1,1 @@
+"""Stationary random vibration. Every spectrum is two-sided and per hertz, and is kept for f ≥ 0 alone."""
