@@ -62,7 +62,10 @@ def test_the_examples_run(page, program, session):
     pyplot.close("all")
 
 
-@pytest.mark.parametrize(("page", "case"), [("piping", "hot_pipe"), ("nonlinear-steps", "pipe_on_supports")])
+@pytest.mark.parametrize(
+    ("page", "case"),
+    [("piping", "hot_pipe"), ("nonlinear-steps", "pipe_on_supports"), ("wear", "u_bend_wear")],
+)
 def test_a_page_quotes_its_deck(page, case):
     blocks = re.findall(r"^```py\n(.*?)^```", text_of(ROOT / f"docs/{page}.md"), re.MULTILINE | re.DOTALL)
     deck = text_of(ROOT / f"testcases/{case}/{case}.comm")

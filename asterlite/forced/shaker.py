@@ -21,6 +21,7 @@ from asterlite.transient.clock import FINISHED, RUNNING, STATUS, new_clock
 from asterlite.transient.loop import loop_of
 from asterlite.transient.on_modes import meters
 from asterlite.transient.on_modes.equations import accelerate, modal_equations, modal_state
+from asterlite.transient.on_modes.open_links import new_clearances
 from asterlite.transient.on_modes.problem import ModalProblem
 from asterlite.transient.records import Sampling, new_recorder, records_of
 
@@ -115,7 +116,9 @@ class Shaker:
         """The sums lie in the part of the state that a scheme carries, so that the loop can record them."""
         size, links, count = problem.size, problem.links, len(gauges.offsets)
         sizes = np.array([3 * size, count, 2 * len(links)])
-        modal = modal_state(problem, -(-sizes.sum() // size), 0, np.empty(0), np.empty((0, 0)))
+        modal = modal_state(
+            problem, -(-sizes.sum() // size), 0, np.empty(0), np.empty((0, 0)), new_clearances(problem, False)
+        )
         sums, gauge_sums, link_sums, _ = np.split(modal.carried.ravel(), sizes.cumsum())
         carried = len(modal.whole) - modal.carried.size
         self._columns = np.concatenate([np.arange(3 * size), carried + np.arange(sizes.sum())])

@@ -27,6 +27,9 @@ class LoadTerm:
     # The same factors, in the form that a time loop reads quickly. Without them it calls `factors`.
     functions: tuple[ScalarFunction, ...] = ()
     is_one_load: bool = False  # times a factor; or else the vectors are only its parts
+    table: tuple[Floats, Floats] | None = (
+        None  # if the factors are linear between records: their abscissae, and values
+    )
 
     @classmethod
     def scaled(
@@ -59,8 +62,11 @@ class LoadTerm:
         functions = (
             () if np.iscomplexobj(values) else (ScalarFunction(abscissae, y, (0.0, 0.0)) for y in values.T)
         )
+        table = None if np.iscomplexobj(values) or len(abscissae) < 2 else (abscissae, values)
         units = scale * _unit_vectors(size, loaded)
-        return cls(units, None, partial(interpolate_records, abscissae, values), tuple(functions))
+        return cls(
+            units, None, partial(interpolate_records, abscissae, values), tuple(functions), table=table
+        )
 
     @classmethod
     def varying_forces(cls, size: int, loaded: Integers, forces: Callable[[Floats], Numbers]) -> Self:

@@ -21,6 +21,7 @@ class Step(NamedTuple):
     size: float
     end: float  # start + size, but exactly on a wanted instant
     trial: int  # from 1
+    may_be_kept: bool  # as a record
 
 
 @dataclass(frozen=True)

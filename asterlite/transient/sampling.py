@@ -26,12 +26,13 @@ def _cut_step(clock: Clock, recorder: Recorder, shorter: float, trial: int) -> S
     times, t = clock.times, clock.times[TIME]
     target = min(recorder.instants[recorder.passed[0]], clock.end)
     if trial == 1 and times[REMAINDER] == 0 and t + 2 * times[PLANNED] < target:  # as for nearly every step
-        return Step(t, times[PLANNED], t + times[PLANNED], trial)
+        is_kept = clock.counts[SINCE_RECORD] + 1 == recorder.every
+        return Step(t, times[PLANNED], t + times[PLANNED], trial, is_kept)
     whole = shorter if trial > 1 else times[REMAINDER] if times[REMAINDER] > 0 else times[PLANNED]
     slack = min(_ROUNDING * (clock.counts[STEPS] + 1) * clock.scale, _MOST_SLACK * whole)
     h = target - t if t + whole > target + slack else whole
     times[REMAINDER] = whole - h
-    return Step(t, h, target if t + h >= target - slack else t + h, trial)
+    return Step(t, h, target if t + h >= target - slack else t + h, trial, True)
 
 
 @kernel
@@ -53,10 +54,10 @@ def _sample_at_cuts(clock: Clock, recorders: tuple[Recorder], state: Any, step: 
 def _whole_step(clock: Clock, recorder: Recorder, shorter: float, trial: int) -> Step:
     t, h = clock.times[TIME], shorter if trial > 1 else clock.times[PLANNED]
     if not clock.adaptive:  # counted back from the end, so that no rounding builds up
-        return Step(t, h, clock.end - (math.floor((clock.end - t) / h + 0.5) - 1) * h, trial)
+        return Step(t, h, clock.end - (math.floor((clock.end - t) / h + 0.5) - 1) * h, trial, True)
     if t + h * (1 + _SLIVER) >= clock.end:
-        return Step(t, clock.end - t, clock.end, trial)
-    return Step(t, h, t + h, trial)
+        return Step(t, clock.end - t, clock.end, trial, True)
+    return Step(t, h, t + h, trial, True)
 
 
 @kernel

@@ -15,6 +15,7 @@ import asterlite
 from ..catalogue import NAMES
 from ..concepts.concept import Concept
 from ..concepts.field import Field
+from ..concepts.flow import ModesInFlow
 from ..concepts.forced import ForcedResponse
 from ..concepts.function import AnyFormula, ComplexFunction, Nappe, Tabulated
 from ..concepts.generalized import GeneralizedMatrix, GeneralizedVector
@@ -31,6 +32,7 @@ from ..concepts.orbit import PeriodicOrbit, PoincareSection, RestoredOrbit
 from ..concepts.periodic import NonlinearMode
 from ..concepts.records import Records
 from ..concepts.result import Result
+from ..concepts.stochastic import DrawnSignals, SpectralDensities
 from ..concepts.table import Table
 from ..concepts.table_view import Column, TableView
 from ..concepts.transient import LinkedTransient
@@ -92,7 +94,8 @@ KINDS = (
     Kind(
         "Any concept",
         (Concept,),
-        "Materials, elementary matrices and vectors, and generalized numberings have no other method.",
+        "Materials, elementary matrices and vectors, generalized numberings, flows and spectra of turbulence "
+        "have no other method.",
         (Member("getName", "Its number by order of creation, as eight hexadecimal digits."),),
     ),
     Kind(
@@ -239,8 +242,17 @@ KINDS = (
             Member("get_nrow", "The number of rows."),
             Member("TITRE", "The title."),
             Member("EXTR_TABLE"),
+            Member("addFunction"),
         ),
     ),
+    Kind(
+        "Spectral matrix",
+        (SpectralDensities,),
+        "From the commands of [random vibration](random-vibration.md). It is two-sided and per hertz.",
+        (Member("to_pandas"), Member("plot")),
+    ),
+    Kind("Drawn signals", (DrawnSignals,), "From GENE_FONC_ALEA.", (Member("to_pandas"), Member("plot"))),
+    Kind("Modes in a flow", (ModesInFlow,), "From CALC_FLUI_STRU.", (Member("to_pandas"), Member("plot"))),
     Kind(
         "Plain table",
         (TableView,),

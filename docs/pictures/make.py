@@ -324,6 +324,40 @@ def pipe_on_supports() -> None:
 
 
 @picture
+def u_bend_wear() -> None:
+    study, (left, middle, right) = case("u_bend_wear"), axes(13, 4.0, 3, width_ratios=(2, 3, 2.4))
+    points = study.mesh.to_pandas().set_index("NOEUD").iloc[study.mesh.line]
+    left.plot(points.COOR_X, points.COOR_Y, MOVING, linewidth=2)
+    left.plot(
+        *points.loc[["LEFT", "P0", "P28", "RIGHT"], ["COOR_X", "COOR_Y"]].to_numpy().T, "s", color=FIXED
+    )
+    for bar in study.BARS:
+        place = points.loc[bar, ["COOR_X", "COOR_Y"]].to_numpy(float)
+        left.plot(*np.outer(place, (0.85, 1.15)), STOP, linewidth=4)
+        left.text(*(1.3 * place), bar, ha="center", va="center")
+    for x in (-0.3, 0.0, 0.3):
+        left.annotate("", (1.3 * x, 0.55), (x, -0.1), arrowprops={"arrowstyle": "->", "color": "0.5"})
+    left.text(0, -0.3, f"{study.SPEED:g} m/s", ha="center", color="0.35")
+    left.set(aspect="equal", xlim=(-1.4, 1.4), ylim=(-1.1, 1.4), title="A U-bend between four pairs of bars")
+    left.axis("off")
+    motion = study.rattling.to_pandas("DEPL", nodes="P11").query("4 <= INST <= 6")
+    middle.plot(motion.INST, 1e3 * motion.DZ, MOVING, linewidth=0.9)
+    for side in (-1, 1):
+        middle.axhline(1e3 * side * study.GAP, color=STOP)
+    middle.set(xlabel="Time (s)", ylabel="Across the plane (mm)", title="It rattles at P11")
+    wear = study.wear.to_pandas()
+    spread = 1e3 * np.array([wear.DEPTH - wear.DEPTH_MIN, wear.DEPTH_MAX - wear.DEPTH])
+    right.bar(wear.BAR, 1e3 * wear.DEPTH, yerr=spread, color=MOVING, capsize=4)
+    right.set(ylabel="Depth of the scar (mm)", title="After 40 years, with 95 % intervals")
+
+
+@picture
+def u_bend_wear_map() -> Path:
+    page("docs/wear.md", until="asterlite sweep")
+    return Path("map/results.png")
+
+
+@picture
 def u_bend_forced() -> None:
     study, (left, middle, right) = case("u_bend_forced"), axes(13, 4.4, 3, width_ratios=(3, 3, 2))
     study.gentle.plot(left, y="TOP_RMS", label="0.1 N")

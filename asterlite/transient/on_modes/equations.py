@@ -11,9 +11,10 @@ from asterlite.arrays import Floats, Integers
 from asterlite.compiled.curves import evaluate, joined
 from asterlite.compiled.kernels import kernel
 from asterlite.compiled.runner import Functions
-from asterlite.compiled.vectors import add_scaled, elementwise, two_products
+from asterlite.compiled.vectors import LANES, add_scaled, elementwise, two_products
 from asterlite.errors import SolverError
 from asterlite.links.link_set import LinkSet, link_set, respond, state_size
+from asterlite.system.excitation import LoadTerm
 from asterlite.system.projection import SINGULAR_MASS, is_diagonal
 from asterlite.transient.on_modes.problem import ModalProblem
 
@@ -23,6 +24,8 @@ class ModalEquations(NamedTuple):
     damping: Floats  # the diagonal of D
     coupling: Floats  # (2, modes, modes): the rest of W and D, transposed; empty if there is none
     loads: Floats  # (loads, modes)
+    recorded: Floats  # (records, some modes): the recorded load; no rows if there is none
+    first_recorded: int  # the first of those modes
     curves: Floats  # packed, in the order of `ModalProblem.curves`
     curve_starts: Integers
     # A channel is a component, in a link's axes, of one of its nodes that can move.
@@ -32,6 +35,7 @@ class ModalEquations(NamedTuple):
     shapes: Floats  # (channels, modes)
     pushes: Floats  # (channels, modes): f for a unit force of the link
     support_shapes: Floats  # (supports, channels)
+    link_starts: Integers  # (links + 1,): where each link's channels start
 
 
 class ModalState(NamedTuple):
@@ -49,6 +53,7 @@ class ModalState(NamedTuple):
     spare_states: Floats  # room for a copy of `links.trial`
     settings: Floats  # the scheme's numbers
     paths: Floats  # (links, columns): see `link_paths`; no rows unless the scheme follows them
+    clearances: Floats  # (links, columns): see `open_links`; no rows unless the scheme skips some
 
 
 def modal_equations(problem: ModalProblem) -> ModalEquations:
@@ -62,18 +67,35 @@ def modal_equations(problem: ModalProblem) -> ModalEquations:
         np.diag(full[0]).copy(),
         np.diag(full[1]).copy(),
         np.ascontiguousarray(coupling) if coupling.any() else np.empty((0, n, n)),
-        np.ascontiguousarray(problem.excitation.forces.T @ inverse_mass.T),
+        np.ascontiguousarray(problem.other_loads.forces.T @ inverse_mass.T),
+        *_recorded_load(problem.recorded, inverse_mass),
         *joined([curve.packed() for curve in problem.curves]),
         np.column_stack([12 * owner + component, 3 * owner + component % 3]).astype(np.uint32, order="C"),
         np.reshape([link.attachment.rest for link in problem.links], (-1, 6))[moving],
         shapes[moving],
         sign * shapes[moving] @ inverse_mass.T,
         np.ascontiguousarray(support_shapes[moving].T),
+        np.searchsorted(owner, np.arange(len(problem.links) + 1)).astype(np.uint32),
     )
 
 
+def _recorded_load(term: LoadTerm | None, inverse_mass: Floats) -> tuple[Floats, int]:
+    if term is None or term.table is None:
+        return np.empty((0, 0)), 0
+    loads = term.forces.T @ inverse_mass.T
+    first, last = np.flatnonzero(loads.any(axis=0))[[0, -1]] if loads.any() else (0, -1)
+    # In whole groups of lanes: the processor stalls if it reads as one what it wrote in parts.
+    first, end = first // LANES * LANES, (last // LANES + 1) * LANES
+    return np.ascontiguousarray(term.table[1] @ loads[:, first:end]), int(first)
+
+
 def modal_state(
-    problem: ModalProblem, carried_rows: int, work_rows: int, settings: Floats, paths: Floats
+    problem: ModalProblem,
+    carried_rows: int,
+    work_rows: int,
+    settings: Floats,
+    paths: Floats,
+    clearances: Floats,
 ) -> ModalState:
     n = problem.size
     sizes = [n, n, n, state_size(problem.links), n, 1, carried_rows * n]
@@ -85,7 +107,19 @@ def modal_state(
     )
     work = np.zeros((work_rows, n))
     return ModalState(
-        whole, q, v, a, f, links, carried.reshape(-1, n), work, saved, trial.copy(), settings, paths
+        whole,
+        q,
+        v,
+        a,
+        f,
+        links,
+        carried.reshape(-1, n),
+        work,
+        saved,
+        trial.copy(),
+        settings,
+        paths,
+        clearances,
     )
 
 
@@ -146,6 +180,17 @@ def _add_loads(functions: Functions, equations: ModalEquations, f: Floats, t: fl
     for j in range(len(equations.loads)):
         factor = evaluate(equations.curves, equations.curve_starts[j], functions.curves[j], t)
         add_scaled(f, factor, equations.loads[j])
+    if len(equations.recorded) > 0:
+        j = len(functions.curves) - 1
+        rank = evaluate(equations.curves, equations.curve_starts[j], functions.curves[j], t)
+        row, loaded = min(int(rank), len(equations.recorded) - 2), equations.first_recorded
+        before, after = equations.recorded[row], equations.recorded[row + 1]
+        _add_between(f[loaded : loaded + len(before)], before, after, rank - row)
+
+
+@elementwise
+def _add_between(f: Floats, before: Floats, after: Floats, share: float) -> tuple[Floats]:
+    return (f + (before + share * (after - before)),)
 
 
 @kernel
@@ -162,9 +207,7 @@ def move_links(
 ) -> None:
     """Set `links.motion`."""
     for c in range(len(equations.rest)):
-        displacement, velocity = two_products(equations.shapes[c], q, v)
-        links.motion[equations.channels[c, 0]] = equations.rest[c] + displacement
-        links.motion[equations.channels[c, 0] + 6] = velocity
+        move_channel(equations, links, c, q, v)
     for j in range(2 * len(equations.support_shapes)):  # each support's displacement, then its velocity
         curve = len(equations.loads) + j
         value = evaluate(equations.curves, equations.curve_starts[curve], functions.curves[curve], t)
@@ -172,6 +215,13 @@ def move_links(
             links.motion[equations.channels[c, 0] + 6 * (j % 2)] += (
                 value * equations.support_shapes[j // 2, c]
             )
+
+
+@kernel
+def move_channel(equations: ModalEquations, links: LinkSet, c: int, q: Floats, v: Floats) -> None:
+    displacement, velocity = two_products(equations.shapes[c], q, v)
+    links.motion[equations.channels[c, 0]] = equations.rest[c] + displacement
+    links.motion[equations.channels[c, 0] + 6] = velocity
 
 
 @kernel
@@ -199,12 +249,15 @@ def _add_coupling(equations: ModalEquations, q: Floats, v: Floats, a: Floats) ->
 def accelerate(
     functions: Functions, equations: ModalEquations, state: ModalState, t: float, dt: float
 ) -> None:
-    """Set `state.a` for the state's own q and v, as `update_forces` and `balance` do, but not `state.f`.
+    """Set `state.a` for the state's own q and v, as `update_forces` and `balance` do, but not `state.f`."""
+    work_links(functions, equations, state.links, t, dt, state.q, state.v)
+    add_up_forces(functions, equations, state, t)
 
-    The links' forces come last, so that the processor need not wait for the laws to do the rest.
-    """
+
+@kernel
+def add_up_forces(functions: Functions, equations: ModalEquations, state: ModalState, t: float) -> None:
+    """The links' come last, so that the processor need not wait for the laws to do the rest."""
     q, v, a = state.q, state.v, state.a
-    work_links(functions, equations, state.links, t, dt, q, v)
     _set_restoring(a, equations.damping, v, equations.stiffness, q)
     _add_coupling(equations, q, v, a)
     _add_loads(functions, equations, a, t)

@@ -30,6 +30,7 @@ from asterlite.transient.on_modes.equations import (
     update_forces,
 )
 from asterlite.transient.on_modes.link_paths import new_paths
+from asterlite.transient.on_modes.open_links import new_clearances, update_skipped_links
 from asterlite.transient.on_modes.periods import shortest_period_in_contact, shortest_period_of_links
 from asterlite.transient.on_modes.problem import ModalProblem
 from asterlite.transient.on_modes.schemes.iteration import STEPS_PER_LINK_PERIOD
@@ -56,17 +57,28 @@ def integrate_on_modes(
     equations = modal_equations(problem)
     if scheme.iterate:
         _check_convergence(problem, step)
-    paths = new_paths(problem, scheme.holds_tolerance)
-    state = modal_state(problem, scheme.carried_rows, scheme.work_rows(equations), scheme.settings(), paths)
+    paths, clearances = (
+        new_paths(problem, scheme.holds_tolerance),
+        new_clearances(problem, scheme.advance_skipping is not None),
+    )
+    state = modal_state(
+        problem, scheme.carried_rows, scheme.work_rows(equations), scheme.settings(), paths, clearances
+    )
     clock = new_clock(scheme.limits, start.time, end, step)
     slots = len(state.links.trial)
     steps, width = (end - start.time) / clock.longest, 3 * problem.size + slots
     check_memory(sampling, steps, width)
     recorder = new_recorder(_distinct(sampling, clock, start.time), np.arange(width), start.time, end, steps)
-    sizes = equations.coupling.size + equations.loads.size + 4 * equations.shapes.size
+    sizes = (
+        equations.coupling.size
+        + equations.loads.size
+        + 3 * equations.recorded.shape[1]
+        + 4 * equations.shapes.size
+    )
     operations = scheme.evaluations * (30 + 12 * problem.size + sizes + 3 * slots)
     functions = link_functions(problem.links, problem.curves)
-    loop = loop_of(Stepping(scheme.advance, links_hold, CUTTING))
+    advance = scheme.advance_skipping if len(clearances) else scheme.advance
+    loop = loop_of(Stepping(advance, links_hold, CUTTING))
     run = Run(Runner(loop, functions, operations), state, [recorder], (start.time, end), steps)
 
     _initialise(functions, equations, state, start)
@@ -75,6 +87,7 @@ def integrate_on_modes(
     with long_solve() as progress:
         run.advance(equations, clock, progress)
     if clock.counts[STATUS] == RUNNING:
+        update_skipped_links(functions, equations, state)
         run.record(clock.times[TIME], clock.times[LAST_STEP], clock.counts[STEPS])
     records = records_of(run.recorders[0], run.cut_short_at)
     _check_outcome(problem, scheme, state, clock, records)

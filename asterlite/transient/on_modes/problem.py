@@ -1,6 +1,6 @@
 """What is integrated: M q̈ + C q̇ + K q = Σ loads + Σ forces of the links."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from asterlite.arrays import Floats
 from asterlite.compiled.curves import ScalarFunction
 from asterlite.links.link import Link
-from asterlite.system.excitation import Excitation
+from asterlite.system.excitation import Excitation, LoadTerm
 from asterlite.system.system import System
 
 
@@ -56,7 +56,22 @@ class ModalProblem:
         return np.reshape(shapes, (len(self.links), len(supports), 6)).swapaxes(1, 2)
 
     @cached_property
+    def recorded(self) -> LoadTerm | None:
+        """A load with many histories at the same instants, such as turbulence. They are read all at once."""
+        return next((term for term in self.excitation.terms if term.table is not None), None)
+
+    @cached_property
+    def other_loads(self) -> Excitation:
+        return replace(
+            self.excitation, terms=tuple(t for t in self.excitation.terms if t is not self.recorded)
+        )
+
+    @cached_property
     def curves(self) -> list[ScalarFunction]:
-        """The loads' factors, then each support's displacement and velocity."""
+        """The factors of `other_loads`, each support's displacement and velocity, then `recorded`'s rank."""
         motions = [curve for each in self.excitation.supports for curve in (each.displacement, each.velocity)]
-        return [*self.excitation.scalar_functions(), *motions]
+        if self.recorded is None or self.recorded.table is None:
+            return [*self.other_loads.scalar_functions(), *motions]
+        times = self.recorded.table[0]
+        rank = ScalarFunction(times, np.arange(len(times), dtype=float), (0.0, 0.0))
+        return [*self.other_loads.scalar_functions(), *motions, rank]

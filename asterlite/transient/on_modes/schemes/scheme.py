@@ -1,7 +1,7 @@
 """What a scheme on modes provides."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from asterlite.transient.on_modes.equations import ModalEquations, ModalState
 from asterlite.transient.scheme import Scheme
@@ -18,6 +18,7 @@ class ModalScheme(Scheme):
 
     evaluations: ClassVar[int] = 1  # of the forces, in a step
     carried_rows: ClassVar[int] = 0
+    advance_skipping: ClassVar[Any] = None  # the same step, by way of `open_links`
 
     @property
     def holds_tolerance(self) -> bool:
