@@ -1,7 +1,7 @@
 """Skipping a contact for as long as it is sure to stay open. That is most of the time in a tube that rattles.
 
 A gap changes by no more than its *reach*, the norm of the shapes that close it, times the norm of the change
-of q. So one norm a step stands in for the motion of every contact. The result is the same to the last bit.
+of q. So one norm a step stands in for the motion of every contact. The motion is the same to the last bit.
 """
 
 import math
@@ -50,7 +50,8 @@ def work_near_links(
     travel = dt * math.sqrt(two_products(state.v, state.v, state.v)[0])
     for k in range(len(clearances)):
         clearances[k, _LEFT] -= clearances[k, _REACH] * travel
-        if is_kept or not clearances[k, _LEFT] > 0:
+        # With a step or two to spare, so that a link records where it was just before it closed.
+        if is_kept or not clearances[k, _LEFT] > 2 * clearances[k, _REACH] * travel:
             _work_link(functions, equations, state, k, dt)
             if clearances[k, _REACH] > 0:
                 clearances[k, _LEFT] = gap_and_normal(clearances[k], _OBSTACLE, links.motion[12 * k :])[0]
