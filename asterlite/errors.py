@@ -122,6 +122,11 @@ def nearest(name: str, valid: Iterable[str]) -> str:
     return f" Did you mean {by_upper_case[matches[0]]}?" if matches else ""
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 mode" or "2 modes"."""
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
 def listing(names: Iterable[object], most: int = 12) -> str:
     """Names for a message, cut short when they are many."""
     texts = [str(name) for name in names]

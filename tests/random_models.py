@@ -42,6 +42,11 @@ def white(level=1.0, last=100.0, **more):
     return DEFI_INTE_SPEC(CONSTANT=_F(NUME_ORDRE_I=1, NUME_ORDRE_J=1, VALE_R=level, FREQ_MAX=last, **more))
 
 
+def spectrum(frequencies, values):
+    function = DEFI_FONCTION(NOM_PARA="FREQ", ABSCISSE=frequencies, ORDONNEE=values)
+    return DEFI_INTE_SPEC(PAR_FONCTION=_F(NUME_ORDRE_I=1, NUME_ORDRE_J=1, FONCTION=function))
+
+
 def two_signals(first=1.0, second=1.0, cross=0.0, last=50.0):
     terms = {(1, 1): first, (2, 2): second, (1, 2): cross}
     return DEFI_INTE_SPEC(

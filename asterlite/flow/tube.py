@@ -52,12 +52,16 @@ class Tube:
     added_mass: float  # C: the outer fluid adds C ρ D² / 2 to each unit of length
     zones: tuple[Zone, ...]
 
+    @property
+    def wall_area(self) -> float:
+        return math.pi / 4 * (self.outer**2 - self.inner**2)
+
     def mass_per_length(self, density: float) -> Floats:
         """With the fluids, for a wall of this density."""
         fluids = added_density(
             self.outer, self.inner, self.inner_density, self.outer_density, self.added_mass
         )
-        return math.pi / 4 * (self.outer**2 - self.inner**2) * (density + fluids)
+        return self.wall_area * (density + fluids)
 
     def integral(self, *factors: Floats, over: slice = slice(None)) -> Floats:
         """Of a product of up to five profiles (..., nodes), exactly."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from asterlite.arrays import Floats
-from asterlite.errors import InputError
+from asterlite.errors import InputError, warn
 from asterlite.flow.tube import Tube, Zone
 from asterlite.stored import stored
 
@@ -78,6 +78,8 @@ class TwoPhaseSpectrum(ReducedSpectrum):
 
     def __call__(self, x: Floats, speed: float, diameter: float, density: float) -> Floats:
         _check_above_zero(x)
+        if not 0.1 < density < 2e4:
+            warn(f"The two-phase spectrum is for kg, m and s, and the outer density is {density:g}.", "units")
         void = self.void_fraction
         level = 10 ** (np.sqrt(void) * np.polyval([-33.284, 63.483, -50.421, 24.042], void))
         return level / (0.068 * x**self.slope * (density * speed) ** self.flux_exponent)

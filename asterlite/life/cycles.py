@@ -11,14 +11,18 @@ def peaks_of(history: Floats, threshold: float = 0.0) -> Floats:
     rises = np.diff(values) > 0
     turns = np.concatenate([[True], rises[1:] != rises[:-1], [True]])[: len(values)]
     first, *others = values[turns].tolist()
-    peaks, sense = [first], 0.0
+    peaks, sense, low, high = [first], 0.0, first, first
     for value in others:
-        change = value - peaks[-1]
-        if change * sense > 0:
+        if not sense:  # until the history first spans the threshold
+            low, high = min(low, value), max(high, value)
+            if high - low > threshold:
+                sense, start = (1.0, low) if value == high else (-1.0, high)
+                peaks += [value] if start == first else [start, value]
+        elif (change := (value - peaks[-1]) * sense) > 0:
             peaks[-1] = value
-        elif abs(change) > threshold:
+        elif -change > threshold:
             peaks.append(value)
-            sense = np.sign(change)
+            sense = -sense
     return np.array(peaks if len(peaks) > 1 else peaks * 2)
 
 

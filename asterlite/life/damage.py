@@ -8,10 +8,12 @@ from typing import Self
 import numpy as np
 
 from asterlite.arrays import Floats
-from asterlite.errors import InputError
+from asterlite.errors import InputError, warn
 from asterlite.stochastic.moments import crossing_rate, irregularity
 
 _WIDEST, _TRAPEZOIDS = 10.0, 300  # the amplitudes of a Gaussian stress, in standard deviations
+_NOTABLE = 0.05  # a share of the damage
+_EXTENDED = "As in code_aster, a logarithmic curve is extended in plain scales. Give it points that far."
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class FatigueCurve:
 
     life: Callable[[Floats], Floats]  # the cycles to failure, for amplitudes from the limit on
     endurance_limit: float = 0.0
+    logarithmic: tuple[float, float] = (0.0, math.inf)  # beyond these, straight lines extend such a curve
 
     @classmethod
     def basquin(cls, factor: float, exponent: float) -> Self:
@@ -30,15 +33,26 @@ class FatigueCurve:
         """log₁₀ N, in powers of log₁₀(scale × amplitude), from the constant on."""
         return cls(lambda a: 10 ** np.polyval(factors[::-1], np.log10(scale * a)), limit / scale)
 
-    def damages(self, amplitudes: Floats) -> Floats:
+    def damages(self, amplitudes: Floats, shares: Floats | float = 1.0) -> Floats:
+        """Of one cycle of each. `shares` is how often each occurs, for a warning."""
         damages, counts = np.zeros(len(amplitudes)), amplitudes >= self.endurance_limit
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             lives = self.life(amplitudes[counts])
         lives = np.where((amplitudes[counts] == 0) & ~(lives > 0), np.inf, lives)
         if not (lives > 0).all():
             amplitude = amplitudes[counts][~(lives > 0)].min()
-            raise InputError(f"the fatigue curve gives no positive life at an amplitude of {amplitude:g}.")
+            advice = f" {_EXTENDED}" if amplitude > self.logarithmic[1] else ""
+            raise InputError(
+                f"the fatigue curve gives no positive life at an amplitude of {amplitude:g}.{advice}"
+            )
         damages[counts] = 1 / lives
+        done, is_beyond = shares * damages, amplitudes != amplitudes.clip(*self.logarithmic)
+        if done[is_beyond].sum() > _NOTABLE * done.sum():
+            warn(
+                f"{done[is_beyond].sum() / done.sum():.0%} of the damage is from amplitudes beyond the "
+                f"fatigue curve's points. {_EXTENDED}",
+                topic="extended fatigue curve",
+            )
         return damages
 
 
@@ -90,4 +104,4 @@ def gaussian_damage_rate(
         ripples = spread / math.sqrt(2 * math.pi) * np.exp(-((z / spread) ** 2) / 2)
         density = ripples + regular * density * ndtr(regular * z / spread)
     felt = np.maximum(correction(amplitudes) if correction else amplitudes, curve.endurance_limit)
-    return rate * float(np.trapezoid(density * curve.damages(felt), z))
+    return rate * float(np.trapezoid(density * curve.damages(felt, density), z))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from asterlite.arrays import Floats, Integers, Strings
-from asterlite.errors import InputError, listing, nearest
+from asterlite.errors import InputError, counted, listing, nearest
 from asterlite.mesh.cell_types import CELL_TYPES
 from asterlite.mesh.names import NameIndex, numbered, without_repeats
 from asterlite.stored import stored
@@ -93,7 +93,7 @@ class Mesh:
     @property
     def summary(self) -> str:
         cells = [f"{len(cells)} {cell_type}" for cell_type, cells in self.cells_by_type.items()]
-        return ", ".join([f"{self.node_count} node{'s' * (self.node_count != 1)}", *cells])
+        return ", ".join([counted(self.node_count, "node"), *cells])
 
     @property
     def node_count(self) -> int:

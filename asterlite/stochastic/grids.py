@@ -12,6 +12,7 @@ _FINE = 0.04  # the step of t in f = fᵢ(1 + ξ sinh t), for which trapezoids m
 _TOLERATED = 5e-3  # on that area, before the default grid is refined
 _REACH = 2.0  # of a natural frequency: how far its own points go
 _GAP = 0.01  # of the highest of those: the longest step up to there
+_RATIO = 1.04  # of neighbouring frequencies, for which trapezoids miss the area under 1/f⁴ by 0.3 %
 
 
 def even_grid(first: float, last: float, step: float) -> Floats:
@@ -29,7 +30,15 @@ def resonance_grid(natural: Floats, dampings: Floats, points: int, others: Float
     grid = _distinct([grid, *gaps])
     is_coarse = np.abs(peak_errors(grid, natural, dampings)) > _TOLERATED
     pairs = zip(natural[is_coarse], dampings[is_coarse], strict=True)
-    return _distinct([grid, *(_fine_grid(f, ratio, grid[0], grid[-1]) for f, ratio in pairs)])
+    peaks = (_fine_grid(f, ratio, grid[0], grid[-1]) for f, ratio in pairs)
+    return for_power_laws(_distinct([grid, *peaks]), top)
+
+
+def for_power_laws(grid: Floats, start: float = 0.0) -> Floats:
+    """With more points where, from `start` on, its own are too far apart to follow a power of f."""
+    wide = [(low, high) for low, high in pairwise(grid) if low >= start and 0 < _RATIO * low < high]
+    more = (np.geomspace(low, high, 1 + math.ceil(math.log(high / low, _RATIO))) for low, high in wide)
+    return _distinct([grid, *more])
 
 
 def peak_errors(grid: Floats, natural: Floats, dampings: Floats) -> Floats:

@@ -6,11 +6,13 @@ from typing import Self
 import numpy as np
 
 from asterlite.arrays import Complexes, Floats, Integers, Numbers
+from asterlite.errors import warn
 from asterlite.memory import check_fits
 from asterlite.results.series import interpolate_records
 from asterlite.stored import stored
 
 _NEGATIVE = 1e-5  # an eigenvalue of the coherences below minus this is no rounding of a file's digits
+NOTABLE = 0.05  # an error on a variance that is worth a warning
 
 
 @stored("spectral terms")
@@ -87,6 +89,18 @@ class SpectralMatrix:
 def check_room(frequencies: float, rows: int, columns: int | None = None) -> None:
     size = 3 * 16.0 * frequencies * rows * (columns or rows)  # with room for a product
     check_fits(size, f"a spectral matrix of {rows} signals at {frequencies:,.0f} frequencies")
+
+
+def warn_if_extended(name: str, own: Floats, grid: Floats, powers: Floats) -> None:
+    """`powers` (grid, signals) comes from a spectrum that is given at its `own` frequencies."""
+    areas, middles = (powers[1:] + powers[:-1]) * np.diff(grid)[:, None], (grid[1:] + grid[:-1]) / 2
+    beyond, whole = areas[(middles < own[0]) | (middles > own[-1])].sum(axis=0), areas.sum(axis=0)
+    acts = whole > 1e-12 * whole.max()
+    if (share := np.max(beyond[acts] / whole[acts], initial=0.0)) > NOTABLE:
+        warn(
+            f"{name} is given from {own[0]:g} to {own[-1]:g} Hz, and keeps its end value beyond, which makes "
+            f"{share:.0%} of a variance. If it should stop there, end it with a zero."
+        )
 
 
 def kanai_tajimi(frequencies: Floats, ground_frequency: float, damping: float) -> Floats:

@@ -8,9 +8,19 @@ from asterlite.arrays import Floats
 
 
 def spectral_moment(frequencies: Floats, densities: Floats, order: int) -> float:
-    """λₙ = ∫|ω|ⁿ S df over both signs of f. A grid that starts below zero has both already."""
+    """λₙ = ∫|ω|ⁿ S df over both signs of f, by trapezoids. A grid that starts below zero has both."""
     sides = 1 if frequencies[0] < 0 else 2
     return sides * float(np.trapezoid(np.abs(2 * np.pi * frequencies) ** order * densities, frequencies))
+
+
+def piecewise_linear_moment(frequencies: Floats, densities: Floats, order: int) -> float:
+    """The same, exactly, for a spectrum that is not sampled but is linear between its points."""
+    ends = np.unique([*frequencies, np.clip(0.0, frequencies[0], frequencies[-1])])
+    points, weights = np.polynomial.legendre.leggauss(order // 2 + 2)
+    halves = np.diff(ends) / 2
+    f = ends[:-1, None] + np.outer(halves, 1 + points)
+    values = np.abs(2 * np.pi * f) ** order * np.interp(f, frequencies, densities)
+    return (1 if frequencies[0] < 0 else 2) * float(halves @ values @ weights)
 
 
 def crossing_rate(lower: float, higher: float) -> float:

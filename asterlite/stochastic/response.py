@@ -6,10 +6,8 @@ import numpy as np
 
 from asterlite.arrays import Complexes, Floats
 from asterlite.errors import warn
-from asterlite.stochastic.grids import peak_errors
-from asterlite.stochastic.matrix import SpectralMatrix
-
-_NOTABLE = 0.05  # an error on a variance
+from asterlite.stochastic.grids import for_power_laws, peak_errors
+from asterlite.stochastic.matrix import NOTABLE, SpectralMatrix
 
 
 @dataclass(frozen=True)
@@ -26,7 +24,7 @@ class Oscillators:
 
     def warn_if_coarse(self, grid: Floats, advice: str) -> None:
         errors = peak_errors(grid, self.frequencies, self.dampings)
-        if (is_coarse := np.abs(errors) > _NOTABLE).any():
+        if (is_coarse := np.abs(errors) > NOTABLE).any():
             worst, step = np.abs(errors).argmax(), (self.dampings * self.frequencies)[is_coarse].min()
             warn(
                 f"The frequencies are too far apart for the peak of mode {self.numbers[worst]}, at "
@@ -56,12 +54,29 @@ def under_support_motion(
     `derivative` counts from the given motion, and may be down to −2. The supports' own is then infinite at
     0 Hz, where it is left at zero.
     """
-    omega = 2 * np.pi * grid
-    own = np.zeros(len(grid))
-    is_finite = (omega > 0) | (derivative >= 0)
-    own[is_finite] = omega[is_finite] ** float(derivative)
-    gains = omega[:, None] ** (2 + derivative) * modes.receptances(grid)
+    own = _own_gains(grid, derivative)
+    gains = (2 * np.pi * grid[:, None]) ** (2 + derivative) * modes.receptances(grid)
     transfer = np.concatenate(
         [own[:, None, None] * np.eye(motion.size), gains[:, :, None] * inertias], axis=1
     )
     return motion.through(transfer, grid, diagonal)
+
+
+def resolves_integral(motion: SpectralMatrix, grid: Floats, derivative: int) -> bool:
+    """Whether the grid gives the variance of the supports' own motion, whose spectrum is steep near 0 Hz."""
+    own = motion.frequencies
+    inner = own[(own > grid[0]) & (own < grid[-1])]
+    finer = for_power_laws(np.unique([*grid, *inner, grid[:2].mean()]))
+    found, nearer = (
+        np.trapezoid(
+            _own_gains(each, derivative) ** 2 * np.interp(each, own, motion.powers().sum(axis=1)), each
+        )
+        for each in (grid, finer)
+    )
+    return bool(abs(found - nearer) <= NOTABLE * nearer)
+
+
+def _own_gains(grid: Floats, derivative: int) -> Floats:
+    gains, is_finite = np.zeros(len(grid)), (grid > 0) | (derivative >= 0)
+    gains[is_finite] = (2 * np.pi * grid[is_finite]) ** float(derivative)
+    return gains

@@ -7,9 +7,8 @@ import numpy as np
 from asterlite.arrays import Complexes, Floats
 from asterlite.errors import warn
 from asterlite.memory import check_fits
-from asterlite.stochastic.matrix import SpectralMatrix
+from asterlite.stochastic.matrix import NOTABLE, SpectralMatrix, warn_if_extended
 
-_NOTABLE = 0.05  # an error on a variance
 _NOTABLE_LOSS = 0.1
 
 
@@ -19,6 +18,17 @@ def estimate(windows: Floats, duration: float) -> SpectralMatrix:
     transforms = np.fft.rfft(windows, axis=1)[:, : samples // 2].swapaxes(0, 1) * (duration / samples)
     matrices = transforms.swapaxes(1, 2) @ transforms.conj() / (count * duration)
     return SpectralMatrix.of(np.arange(samples // 2) / duration, matrices)
+
+
+def warn_if_aliased(samples: Floats, duration: float, highest: float) -> None:
+    """`samples` is a signal over that duration, at its own step. An estimate is to reach `highest`."""
+    powers = np.abs(np.fft.rfft(samples - samples.mean())) ** 2
+    if (above := powers[np.arange(len(powers)) > highest * duration].sum()) > NOTABLE * powers.sum():
+        warn(
+            f"{above / powers.sum():.0%} of a signal's variance is above {highest:.4g} Hz, where the "
+            "estimate ends, and shows there at lower frequencies. Ask for more points, or for shorter "
+            "windows."
+        )
 
 
 def draw(
@@ -61,14 +71,16 @@ def _warn_of_sampling(
 ) -> None:
     """`powers` (lines, signals) is what is drawn, at these shares of half the sampling rate."""
     own = spectra.frequencies
-    grid = np.concatenate([band[:1], own[(own > band[0]) & (own < band[1])], band[1:]])
-    wanted = np.trapezoid([np.interp(grid, own, each) for each in spectra.powers().T], grid)
+    grid = np.unique([*band, *own.clip(*band)])
+    asked = np.array([np.interp(grid, own, each) for each in spectra.powers().T])
+    warn_if_extended("The spectrum", own, grid, asked.T)
+    wanted = np.trapezoid(asked, grid)
     if not (acts := wanted > 1e-12 * wanted.max()).any():
         warn(f"The spectrum is zero from {band[0]:g} to {band[1]:g} Hz, and so are the draws.")
         return
     drawn = step * powers.sum(axis=0)
     errors = drawn[acts] / wanted[acts] - 1
-    if abs(worst := errors[np.abs(errors).argmax()]) > _NOTABLE:
+    if abs(worst := errors[np.abs(errors).argmax()]) > NOTABLE:
         warn(
             f"The lines of a draw, {step:.3g} Hz apart, are too coarse for the spectrum: its variance is off "
             f"by {worst:+.0%}. Draw for a longer time."

@@ -8,7 +8,7 @@ import pandas as pd
 
 from asterlite import plotting
 from asterlite.arrays import Floats
-from asterlite.errors import InputError, listing
+from asterlite.errors import InputError, counted, listing
 from asterlite.flow.connors import ConnorsRatios
 from asterlite.flow.tube import Tube
 from asterlite.stored import stored
@@ -47,7 +47,7 @@ class CrossFlow(Concept):
         if self.tube is None:
             return ""
         count = len(self.tube.zones)
-        return f"{count} zone{'s' * (count != 1)}, an added mass coefficient of {self.tube.added_mass:.4g}"
+        return f"{counted(count, 'zone')}, an added mass coefficient of {self.tube.added_mass:.4g}"
 
 
 @stored("modes in flow")
@@ -70,7 +70,7 @@ class ModesInFlow(Concept):
         return self.modes.parameters["NUME_ORDRE"]
 
     def summary(self) -> str:
-        text = f"{len(self.modes)} at {len(self.speeds)} speed{'s' * (len(self.speeds) != 1)}"
+        text = f"{len(self.modes)} at {counted(len(self.speeds), 'speed')}"
         if self.connors is None:
             return text
         return f"{text}; Connors' ratio is up to {self.ratios()[-1].max():.3g} at {self.speeds[-1]:g}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from asterlite import plotting
 from asterlite.arrays import Complexes, Floats
-from asterlite.errors import InputError
+from asterlite.errors import InputError, counted
 from asterlite.forced import pictures
 from asterlite.forced.gauges import Gauges
 from asterlite.stored import stored
@@ -41,7 +41,7 @@ class ForcedResponse(Table):
             return super().summary()
         frequencies, kind = self.numbers("FREQUENCE"), "step" if "REGIME" in self.frame else "orbit"
         count = len(frequencies)
-        return f"{count} {kind}{'s' * (count > 1)}, {frequencies.min():.6g} to {frequencies.max():.6g} Hz"
+        return f"{counted(count, kind)}, {frequencies.min():.6g} to {frequencies.max():.6g} Hz"
 
     def orbit(self, number: int) -> PeriodicOrbit:
         """With HARMONIQUE, the orbit of the row whose NUME_ORDRE is `number`."""

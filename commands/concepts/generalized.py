@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from asterlite.arrays import Numbers
-from asterlite.errors import InputError
+from asterlite.errors import InputError, counted
 from asterlite.stored import stored
 from asterlite.structure.dofs import DofMap
 from asterlite.system.system import System
@@ -49,7 +49,7 @@ class GeneralizedNumbering(Concept):
         return self is other or np.array_equal(self.projected_on.shapes, other.projected_on.shapes)
 
     def summary(self) -> str:
-        return f"{self.size} coordinate{'s' * (self.size != 1)}"
+        return counted(self.size, "coordinate")
 
 
 @dataclass(eq=False, repr=False)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from asterlite.arrays import Numbers
-from asterlite.errors import InputError
+from asterlite.errors import InputError, counted
 from asterlite.mesh.drawing import draw
 from asterlite.stored import stored
 from asterlite.structure.dofs import DofMap
@@ -42,7 +42,7 @@ class Shapes(Result):
         return replace(self, fields=fields)
 
     def summary(self) -> str:
-        count = f"{len(self)} mode{'s' * (len(self) != 1)}"
+        count = counted(len(self), "mode")
         if not len(self) or "FREQ" not in self.parameters:
             return count
         lowest, highest = self.parameters["FREQ"].min(), self.parameters["FREQ"].max()
@@ -83,7 +83,7 @@ class StaticModes(Modes):
     noun = "static modes"
 
     def summary(self) -> str:
-        return f"{len(self)} shape{'s' * (len(self) != 1)}"
+        return counted(len(self), "shape")
 
     def _title(self, record: int) -> str:
         return f"{self.parameters['TYPE_DEFO'][record]} {self.parameters['NOEUD_CMP'][record]}"

@@ -12,7 +12,7 @@ from asterlite import plotting
 from asterlite.arrays import Complexes, Floats
 from asterlite.elements.components import TRANSLATIONS
 from asterlite.elements.frames import plane_across
-from asterlite.errors import InputError, listing
+from asterlite.errors import InputError, counted, listing
 from asterlite.forced.pictures import draw_section
 from asterlite.periodic import pictures
 from asterlite.periodic.balance.fourier import TURN
@@ -146,7 +146,7 @@ class PoincareSection(Concept):
 
     def summary(self) -> str:
         count = self.states.shape[1]
-        return f"{self.frequency:.6g} Hz, {count} point{'s' * (count > 1)}"
+        return f"{self.frequency:.6g} Hz, {counted(count, 'point')}"
 
     def sampled(self) -> SampledMotion:
         assert self.motion is not None

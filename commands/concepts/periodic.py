@@ -8,7 +8,7 @@ import numpy as np
 
 from asterlite.arrays import Booleans, Complexes, Floats, Integers, Strings
 from asterlite.continuation.equations import BRANCH_POINT, DOUBLING, FOLD, TORUS
-from asterlite.errors import InputError
+from asterlite.errors import InputError, counted
 from asterlite.page.contents import Curve
 from asterlite.periodic import pictures
 from asterlite.periodic.balance.orbit import SUSPECTED
@@ -33,7 +33,7 @@ class NonlinearMode(Table):
             return super().summary()
         frequencies, energies = self.numbers("FREQUENCE"), self.numbers("ENERGIE")
         return (
-            f"{len(self.frame)} orbit{'s' * (len(self.frame) > 1)}, {frequencies.min():.6g} to "
+            f"{counted(len(self.frame), 'orbit')}, {frequencies.min():.6g} to "
             f"{frequencies.max():.6g} Hz, energy {energies.min():.4g} to {energies.max():.4g}"
         )
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from asterlite.arrays import Integers, Numbers
-from asterlite.errors import InputError, listing, nearest
+from asterlite.errors import InputError, counted, listing, nearest
 
 from .concept import Concept
 
@@ -33,7 +33,7 @@ class Records(Concept):
         return True
 
     def summary(self) -> str:
-        count = f"{len(self)} record{'s' * (len(self) != 1)}"
+        count = counted(len(self), "record")
         if self.axis == "NUME_ORDRE" or not len(self):
             return count
         along = self.parameter(self.axis)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from asterlite import plotting
 from asterlite.arrays import Complexes, Floats
-from asterlite.errors import InputError, listing
+from asterlite.errors import InputError, counted, listing
 from asterlite.stochastic.matrix import SpectralMatrix
 from asterlite.stored import stored
 
@@ -45,12 +45,14 @@ class SpectralDensities(Concept):
     modes: Shapes | None = None
     supports: tuple[tuple[str, str], ...] = ()
     derivative: int | None = None  # of the displacement; None if it is not known to be a motion
-    is_unbounded: bool = False  # the supports' motion is the integral of one that does not vanish at 0 Hz
+    resolves_supports: bool = True  # whether its frequencies give the variance of their motion
+    is_sampled: bool = True  # or else it is defined as linear between its frequencies
+    speed: float | None = None  # of the flow that it depends on
 
     def summary(self) -> str:
         grid, count = self.matrix.frequencies, len(self.keys)
         span = f"{len(grid)} frequencies from {grid[0]:g} to {grid[-1]:g} Hz"
-        return f"{count} signal{'s' * (count != 1)} at {span}, {TWO_SIDED}"
+        return f"{counted(count, 'signal')} at {span}, {TWO_SIDED}"
 
     def rank(self, key: Key) -> int:
         if key not in self.keys:
@@ -106,8 +108,8 @@ class DrawnSignals(Concept):
 
     def summary(self) -> str:
         duration, count = self.step * (len(self.values) - 1) / self.draws, len(self.keys)
-        draws = f"{self.draws} draw{'s' * (self.draws != 1)} of {duration:g} s"
-        return f"{count} signal{'s' * (count != 1)}, {draws}, at a step of {self.step:.3g}"
+        draws = f"{counted(self.draws, 'draw')} of {duration:g} s"
+        return f"{counted(count, 'signal')}, {draws}, at a step of {self.step:.3g}"
 
     def to_pandas(self) -> pd.DataFrame:
         """INST, and a column for each signal, named after its number or its node and component."""

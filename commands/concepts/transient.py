@@ -7,7 +7,7 @@ import pandas as pd
 
 from asterlite import plotting
 from asterlite.arrays import Floats
-from asterlite.errors import InputError, listing, nearest
+from asterlite.errors import InputError, counted, listing, nearest
 from asterlite.stored import stored
 
 from .modal_result import ModalTransient
@@ -55,7 +55,7 @@ class LinkedTransient(ModalTransient):
 
     def summary(self) -> str:
         count = len(self.links)
-        return super().summary() + (f", {count} link{'s' * (count > 1)}" if count else "")
+        return super().summary() + (f", {counted(count, 'link')}" if count else "")
 
     def node_names(self, link: LinkHistory) -> list[str]:
         return [str(self.basis.mesh.mesh.node_names[node]) for node in link.nodes]

@@ -18,7 +18,8 @@ class Rule:
 
 
 def exactly_one(*names: str) -> Rule:
-    return Rule(f"give exactly one of {', '.join(names)}", names, lambda present: len(present) == 1)
+    text = f"give exactly one of {', '.join(names)}" if len(names) > 1 else f"give {names[0]}"
+    return Rule(text, names, lambda present: len(present) == 1)
 
 
 def at_least_one(*names: str) -> Rule:

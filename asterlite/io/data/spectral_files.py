@@ -37,9 +37,9 @@ def read_spectral_terms(path: Path) -> tuple[int, dict[tuple[int, int], Floats]]
                 )
             if pair in terms or pair[::-1] in terms:
                 raise file.error(index, f"the term {pair} comes twice. Give one triangle.")
-            if not cells or len(cells) % 3:
+            if not len(numbers := _numbers(file, cells)) or len(numbers) % 3:
                 raise file.error(index, f"this term has {len(cells)} numbers, and each frequency takes 3.")
-            terms[pair], cells = _numbers(file, cells).reshape(-1, 3), None
+            terms[pair], cells = numbers.reshape(-1, 3), None
     if cells is not None or not terms:
         missing = "FINSF after its last values" if cells is not None else "term, which starts at 'VALEUR ='"
         raise InputError(f"{path} has no {missing}.")

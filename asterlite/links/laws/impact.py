@@ -65,6 +65,9 @@ def _impact(p: Floats, state: Floats, motion: Floats, force: Floats, dt: float, 
         force[0] = state[_FT2]
         force[1] -= state[_FT1] * nz
         force[2] += state[_FT1] * ny
+    elif p[_RETURNS] != 0:  # with no friction, all the motion is slip
+        state[_LAST_V1], state[_LAST_V2] = state[_VT1], state[_VT2] * p[_AXIAL]
+        state[_WEAR_WORK] += pressure * math.sqrt(state[_LAST_V1] ** 2 + state[_LAST_V2] ** 2) * dt
     return HOLDS
 
 

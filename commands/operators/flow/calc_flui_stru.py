@@ -8,7 +8,7 @@ from asterlite.arrays import Floats
 from asterlite.errors import InputError, SolverError, UnsupportedError, listing, warn
 from asterlite.flow.connors import connors_ratios
 from asterlite.flow.coupling import Coefficient, CoupledMode, Coupling
-from asterlite.flow.tube import NEGLIGIBLE_SHARE
+from asterlite.flow.tube import NEGLIGIBLE_SHARE, Tube
 from asterlite.io.data.spectral_files import read_coefficients
 
 from ...concepts.flow import CoefficientSource, CrossFlow, ModesInFlow
@@ -30,13 +30,14 @@ from ...syntax import (
 )
 from ..shared.damping import repeated_to
 from ..shared.modal_spectra import chosen_modes
+from ..shared.tubes import beams_on_line
 from .defi_flui_stru import NOT_PUBLIC
 from .shapes import motion_at
 
 _OWN_BUNDLES = 1000  # code_aster keeps the higher numbers for its own
 _ADVICE = (
-    "Give your own by UNITE_CD, UNITE_CK and TYPE_RESEAU; or, for Connors' ratio alone, no damping but "
-    "AMOR_REDUIT_CONN."
+    "Give your own by UNITE_CD, UNITE_CK and TYPE_RESEAU. For Connors' ratio alone, give the damping as "
+    "AMOR_REDUIT_CONN, and leave out AMOR_REDUIT and AMOR_UNIF."
 )
 
 
@@ -54,7 +55,13 @@ _ADVICE = (
             "The damping ratio of each; the last serves for the rest.", at_least=0, below=1, many=True
         ),
         AMOR_UNIF=Real("Or one for all.", at_least=0, below=1),
-        AMOR_REDUIT_CONN=Real("Those for Connors' ratio, by default the same.", above=0, below=1, many=True),
+        AMOR_REDUIT_CONN=Real(
+            "Those for Connors' ratio, by default the same. Given alone, no fluid-elastic forces are "
+            "computed.",
+            above=0,
+            below=1,
+            many=True,
+        ),
         required=True,
     ),
     VITE_FLUI=Factor(
@@ -134,6 +141,9 @@ def _add_connors(base: ModesInFlow, basis: Keywords, dampings: Floats) -> None:
         dampings,
         parameters["MASS_GENE"],
     )
+    _check_tube_mass(flow.tube, flow.wall_density, base.modes)
+    if not base.connors.ratios.any():
+        warn("No mode moves along the flow's NOM_CMP in a zone, so Connors' ratio is zero.")
     ratios = base.ratios()[-1]
     if (is_unstable := ratios >= 1).any():
         worst = ratios.argmax()
@@ -141,6 +151,21 @@ def _add_connors(base: ModesInFlow, basis: Keywords, dampings: Floats) -> None:
             f"By Connors' criterion, mode {base.numbers[worst]} is unstable from a speed of "
             f"{base.speeds[-1] / ratios[worst]:.4g} on, for the least constant. At {base.speeds[-1]:g}, the "
             f"unstable modes are {listing(base.numbers[is_unstable])}."
+        )
+
+
+def _check_tube_mass(tube: Tube, wall_density: float, modes: Modes) -> None:
+    """Connors' ratio takes the mass from the flow, and the frequencies from the materials."""
+    mass = modes.origin.mass
+    if not (isinstance(mass, AssembledMatrix) and mass.model and mass.materials):
+        return
+    beams, ends = beams_on_line(mass.model)
+    lengths = np.ptp(tube.abscissae[ends], axis=1)
+    of_modes = tube.wall_area * np.average(mass.materials.of_cells(beams).density, weights=lengths)
+    if abs((of_flow := tube.mean(tube.mass_per_length(wall_density))) - of_modes) > 0.05 * of_modes:
+        warn(
+            f"For Connors' ratio, RHO_TUBE and the flow's densities give a mass per length of {of_flow:.4g}. "
+            f"The materials of the modes give {of_modes:.4g}."
         )
 
 
@@ -176,7 +201,7 @@ def _couple(base: ModesInFlow, keywords: Keywords) -> None:
     if len(unstable := np.argwhere(base.dampings < 0)):
         warn(
             f"Mode {base.numbers[unstable[0, 1]]} is unstable at a speed of {base.speeds[unstable[0, 0]]:g}: "
-            "its damping is negative. The modes that are at some speed: "
+            "its damping is negative. The modes that are unstable at some speed: "
             f"{listing(base.numbers[np.unique(unstable[:, 1])])}."
         )
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from asterlite.arrays import Floats
 from asterlite.elements.components import TRANSLATIONS
-from asterlite.errors import InputError, UnsupportedError
+from asterlite.errors import InputError, UnsupportedError, warn
 from asterlite.flow.tube import Tube, Zone, bundle_added_mass
 from asterlite.signals.curve import Curve, Interpolation
 
@@ -40,6 +40,17 @@ from ..shared.tubes import beams_on_line, diameters_of, profile_of
 
 NOT_PUBLIC = "code_aster's measured coefficients are not public, and asterlite has none."
 _MOST_CASES = 10_000
+_OF_WHOLE_TUBE = (
+    "COUPLAGE",
+    "CARA_ELEM",
+    "PROF_RHO_F_INT",
+    "PROF_RHO_F_EXT",
+    "NOM_CMP",
+    "COEF_MASS_AJOU",
+    "TYPE_PAS",
+    "PAS",
+    "RHO_TUBE",
+)
 
 
 @command(
@@ -121,10 +132,11 @@ def DEFI_FLUI_STRU(keywords: Keywords) -> CrossFlow:
             raise keywords.GRAPPE.unsupported("COUPLAGE", NOT_PUBLIC)
         return CrossFlow()
     zones = keywords.FAISCEAU_TRANS
-    is_coupled = _common(zones, "COUPLAGE")
+    is_coupled, tube = _common(zones, "COUPLAGE"), _tube(zones)
+    _warn_of_conflicts(zones, tube.abscissae)
     return CrossFlow(
         _common(zones, "CARA_ELEM").model.mesh,
-        _tube(zones),
+        tube,
         TRANSLATIONS.index(_common(zones, "NOM_CMP")),
         is_coupled,
         tuple(_source(zones, zone) if is_coupled else None for zone in zones),
@@ -150,6 +162,15 @@ def _common(zones: Sequence[Keywords], name: str, advice: str = "") -> Any:
     if (value := _giving(zones, name)[name]) is None:
         raise zones[0].error(name, f"missing; one occurrence must give it{advice}.")
     return value
+
+
+def _warn_of_conflicts(zones: Sequence[Keywords], abscissae: Floats) -> None:
+    for name in _OF_WHOLE_TUBE:
+        values = [zone[name] for zone in zones if zone.given(name)]
+        if name.startswith("PROF_"):
+            values = [tuple(profile_of(each, abscissae)) for each in values]
+        if any(each != values[-1] for each in values):
+            warn(f"The occurrences differ in {name}. The last one serves for the whole tube.")
 
 
 def _tube(zones: Sequence[Keywords]) -> Tube:
@@ -201,7 +222,7 @@ def _zones(occurrences: Sequence[Keywords], abscissae: Floats) -> tuple[Zone, ..
 def _source(zones: Sequence[Keywords], zone: Keywords) -> CoefficientSource | None:
     if zone.TYPE_RESEAU is None:
         return None
-    damping, stiffness = (_giving(zones, name)[name] for name in ("UNITE_CD", "UNITE_CK"))
+    damping, stiffness = (_giving([*zones, zone], name)[name] for name in ("UNITE_CD", "UNITE_CK"))
     return CoefficientSource(
         _common(zones, "TYPE_PAS") == "CARRE_LIGN",
         zone.TYPE_RESEAU,

@@ -9,7 +9,7 @@ from asterlite.stochastic.response import under_forces
 from ...concepts.flow import ModesInFlow
 from ...concepts.stochastic import SpectralDensities
 from ...syntax import TITRE, Factor, Instance, Keywords, command
-from ..shared.modal_spectra import SPEED, TERMS, oscillators_of, speed_rank
+from ..shared.modal_spectra import SPEED, TERMS, oscillators_of, speed_rank, warn_of_another_speed
 
 _STAND_IN = 1e-6  # for the damping ratio of an unstable mode
 
@@ -34,6 +34,7 @@ def DYNA_SPEC_MODAL(keywords: Keywords) -> SpectralDensities:
     """
     base, forces, speed = keywords.BASE_ELAS_FLUI, keywords.EXCIT.INTE_SPEC_GENE, speed_rank(keywords)
     records = _records(keywords.EXCIT, base)
+    warn_of_another_speed(forces, base.speeds[speed])
     dampings = _stable_dampings(base, speed)
     if base.connors is not None and (ratios := base.ratios()[speed]).max() >= 1:
         warn(
@@ -48,7 +49,7 @@ def DYNA_SPEC_MODAL(keywords: Keywords) -> SpectralDensities:
     oscillators = oscillators_of(modes, base.frequencies[speed, records], dampings[records])
     oscillators.warn_if_coarse(grid, "Raise the NB_POIN of PROJ_SPEC_BASE.")
     matrix = under_forces(oscillators, np.eye(len(modes)), forces.matrix, grid, 0, keywords.OPTION == "DIAG")
-    return SpectralDensities(matrix, forces.keys, modes, derivative=0)
+    return SpectralDensities(matrix, forces.keys, modes, derivative=0, speed=float(base.speeds[speed]))
 
 
 def _stable_dampings(base: ModesInFlow, speed: int) -> Floats:

@@ -7,7 +7,7 @@ from asterlite.elements.components import TRANSLATIONS
 from asterlite.errors import InputError, UnsupportedError, listing, warn
 from asterlite.flow.given_forces import cross_spectra_on_modes, point_forces, shape_coordinates
 from asterlite.flow.turbulence import modal_force_spectra
-from asterlite.stochastic.matrix import SpectralMatrix, check_room
+from asterlite.stochastic.matrix import SpectralMatrix, check_room, warn_if_extended
 
 from ...concepts.flow import ModesInFlow, Turbulence
 from ...concepts.modes import Modes
@@ -70,7 +70,9 @@ def PROJ_SPEC_BASE(keywords: Keywords) -> SpectralDensities:
     matrix = SpectralMatrix.of(grid, np.asarray(total), keywords.OPTION == "DIAG")
     if any(each.kind == "SPEC_CORR_CONV_3" for each in keywords.SPEC_TURB):
         warn_if_not_positive(matrix)
-    return SpectralDensities(matrix, tuple(modes.parameters["NUME_ORDRE"].tolist()), modes)
+    follows_flow = any("profile" in each.values for each in keywords.SPEC_TURB)
+    speed = float(keywords.BASE_ELAS_FLUI.speeds[speed_rank(keywords)]) if follows_flow else None
+    return SpectralDensities(matrix, tuple(modes.parameters["NUME_ORDRE"].tolist()), modes, speed=speed)
 
 
 def _modes_in_band(keywords: Keywords) -> Modes:
@@ -79,7 +81,7 @@ def _modes_in_band(keywords: Keywords) -> Modes:
     frequencies = np.where(np.isnan(frequencies), base.modes.parameters["FREQ"], frequencies)
     records = modes_within(keywords, "FREQ_FIN", frequencies, keywords.FREQ_INIT, keywords.FREQ_FIN)
     if (is_below := frequencies < keywords.FREQ_INIT).any():
-        warn(f"The modes {listing(base.numbers[is_below])} lie below FREQ_INIT, so they get no force.")
+        warn(f"Modes below FREQ_INIT get no force: {listing(base.numbers[is_below])}.")
     return base.modes.take(records)
 
 
@@ -96,7 +98,10 @@ def _projected(keywords: Keywords, turbulence: Turbulence, modes: Modes, grid: F
         shapes = motion_at(modes, ends.ravel())[:, :3].reshape(len(modes), 3, -1, 2)
         terms = [(first, second, function.at) for first, second, function in values["terms"]]
         return cross_spectra_on_modes(terms, mesh.coordinates[ends], shapes, grid)
-    return values["spectra"].matrix.through(_of_signals(turbulence, modes), grid, diagonal=False).at()
+    signals = values["spectra"].matrix
+    forces = signals.through(_of_signals(turbulence, modes), grid, diagonal=False)
+    warn_if_extended(f"The spectrum of {turbulence.kind}", signals.frequencies, grid, forces.powers())
+    return forces.at()
 
 
 def _on_zone(keywords: Keywords, turbulence: Turbulence, modes: Modes, grid: Floats) -> Floats:

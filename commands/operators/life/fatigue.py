@@ -47,7 +47,9 @@ _MOMENTS = (0, 2, 4)
     When(
         equals("DOMMAGE", "TAHERI_MANSON", "TAHERI_MIXTE"),
         TAHERI_NAPPE=Instance(
-            "The stress, from the widest strain so far and the strain.", of=(Nappe, Formula), required=True
+            "The stress, from the widest strain so far and the strain EPSI.",
+            of=(Nappe, Formula),
+            required=True,
         ),
     ),
     When(
@@ -117,8 +119,9 @@ def _taheri(keywords: Keywords, strains: Floats) -> Floats:
     widest, curve = np.maximum.accumulate(strains), manson_coffin_curve(keywords.MATER)
     damages, is_later = np.zeros(len(strains)), strains < widest
     damages[~is_later] = curve.damages(strains[~is_later])
+    nappe, arguments = keywords.TAHERI_NAPPE, [widest[is_later], strains[is_later]]
     with keywords.about("TAHERI_NAPPE"):
-        stresses = np.asarray(keywords.TAHERI_NAPPE(widest[is_later], strains[is_later]))
+        stresses = np.asarray(nappe(*(arguments[::-1] if nappe.parameters[0] == "EPSI" else arguments)))
     if keywords.DOMMAGE == "TAHERI_MIXTE":
         damages[is_later] = wohler_curve(keywords.MATER).damages(stresses)
     else:

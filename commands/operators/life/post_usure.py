@@ -96,7 +96,8 @@ _EDF_MZ = {
     INST_INIT=Real("The first instant of the transient to count."),
     INST_FIN=Real("The last."),
     NB_BLOC=Integer(
-        "The windows of that time. Several give a confidence interval, if they are independent.",
+        "The windows of that time, of equal durations. Several give a confidence interval, if they are "
+        "independent.",
         at_least=1,
         default=1,
     ),
@@ -115,15 +116,14 @@ def POST_USURE(keywords: Keywords) -> Table:
     if (instants < 0).any():
         raise keywords.error("LIST_INST", "a time in service cannot be negative.")
     rubbing = _Rubbing.of(keywords) if keywords.RESU_GENE else None
-    powers = rubbing.powers() if rubbing else np.array([keywords.PUIS_USURE])
-    power, times = float(powers.mean()), keywords.COEF_INST * instants
+    power, times = rubbing.power() if rubbing else keywords.PUIS_USURE, keywords.COEF_INST * instants
     first: Row = {"PUIS_USUR_GLOBAL": power}
     laws, sectors = _laws(keywords, rubbing, instants)
     volumes = [law.volumes(power, times) for law in laws]
     columns = {"INST": instants, "V_USUR_TUBE": volumes[0], "V_USUR_OBST": volumes[1]}
     columns["P_USUR_TUBE"] = _depths(keywords, scar, *volumes)
-    if len(powers) > 1:
-        first["PUIS_USUR_ERREUR"], margin = mean_interval(powers, _CONFIDENCE)
+    if rubbing and keywords.NB_BLOC > 1:
+        first["PUIS_USUR_ERREUR"], margin = mean_interval(rubbing.powers(keywords.NB_BLOC), _CONFIDENCE)
         for name, bound in (("MIN", max(power - margin, 0.0)), ("MAX", power + margin)):
             columns[f"P_USUR_TUBE_{name}"] = _depths(
                 keywords, scar, *(law.volumes(bound, times) for law in laws)
@@ -140,7 +140,7 @@ class _Rubbing:
 
     times: Floats
     link: LinkHistory
-    blocks: int
+    works: Floats  # over each interval
 
     @classmethod
     def of(cls, keywords: Keywords) -> "_Rubbing":
@@ -164,21 +164,24 @@ class _Rubbing:
         if "wear_work" not in link.slots or keywords.SECTEUR:
             contact_warnings.check_records_in_contact(name, link["normal_force"] > 0)
             contact_warnings.check_friction_for_wear(name, link)
-        rubbing = cls(result.parameters["INST"][window], link, keywords.NB_BLOC)
-        if not rubbing.powers().any():
+        times = result.parameters["INST"][window]
+        if not (works := works_of(times, link)).any():
             warn(
                 f"The wear power of {name} is zero: it does not slide in contact, or no record shows that it "
                 "does."
             )
-        return rubbing
+        return cls(times, link, works)
 
-    def powers(self, within: tuple[float, float] = (-180.0, 180.0)) -> Floats:
-        """In each block, over the intervals that start in a sector."""
-        works, edges = works_of(self.times, self.link), block_edges(self.times, self.blocks)
+    def power(self, within: tuple[float, float] = (-180.0, 180.0)) -> float:
+        """The mean, from the intervals that start in a sector."""
         y, z = (self.link[f"{axis}1"] - self.link[f"{axis}2"] for axis in "yz")
         angles = np.degrees(np.arctan2(z + 0.0, y))[:-1]
         is_within = ((angles > within[0]) | (within[0] == -180)) & (angles <= within[1])
-        return np.add.reduceat(works * is_within, edges[:-1]) / np.diff(self.times[edges])
+        return float(self.works[is_within].sum() / np.ptp(self.times))
+
+    def powers(self, blocks: int) -> Floats:
+        edges = block_edges(self.times, blocks)
+        return np.add.reduceat(self.works, edges[:-1]) / np.diff(self.times[edges])
 
 
 def _laws(
@@ -193,7 +196,7 @@ def _laws(
         if not end <= start < sector.ANGL_FIN:
             raise sector.error("ANGL_FIN", "the sectors must follow one another, by rising angles.")
         end = sector.ANGL_FIN
-        own = rubbing.powers((start, end)).mean() * np.array([sector.COEF_USUR_MOBILE, sector.COEF_USUR_OBST])
+        own = rubbing.power((start, end)) * np.array([sector.COEF_USUR_MOBILE, sector.COEF_USUR_OBST])
         rates, (tube, support) = rates + own, np.outer(own, times)
         scar = SectorScar(keywords.RAYON_MOBILE, keywords.LARGEUR_OBST, math.radians(end - start))
         names = {"SECTEUR": number, "ANGLE_DEBUT": start, "ANGLE_FIN": end}
@@ -202,7 +205,7 @@ def _laws(
         sectors.append(
             [names | dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
         )
-    return [WearLaw(rate / (rubbing.powers().mean() or 1.0)) for rate in rates], sectors
+    return [WearLaw(rate / (rubbing.power() or 1.0)) for rate in rates], sectors
 
 
 def _law(part: Keywords | None) -> WearLaw:

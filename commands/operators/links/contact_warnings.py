@@ -91,7 +91,7 @@ def check_records_in_contact(name: str, touching: np.ndarray) -> None:
     contacts = np.count_nonzero(np.diff(touching.astype(int), prepend=0) > 0)
     if touching.sum() < _FEWEST_RECORDS * contacts:
         warn(
-            f"The average contact of {name} holds {touching.sum() / contacts:.2g} records, too few for its "
+            f"The average contact of {name} holds {touching.sum() / contacts:.1f} records, too few for its "
             "statistics. Keep ten or more, with a smaller PAS_ARCH or PAS in DYNA_VIBRA."
         )
 

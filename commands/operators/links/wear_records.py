@@ -24,8 +24,14 @@ def records_between(request: Keywords, times: Floats) -> slice:
 
 
 def block_edges(times: Floats, count: int) -> Integers:
-    """The records that part so many windows of about as many records each."""
-    return np.rint(np.linspace(0, len(times) - 1, count + 1)).astype(int)
+    """The records that part so many windows of about equal durations.
+
+    Not of equal numbers of records: an adaptive scheme crowds its steps into the contacts.
+    """
+    places = np.interp(np.linspace(times[0], times[-1], count + 1), times, np.arange(len(times)))
+    ranks = np.arange(count + 1)  # each window gets an interval at least
+    spare = np.maximum.accumulate(np.rint(places.round(4)).astype(int) - ranks)
+    return ranks + np.minimum(spare, len(times) - 1 - count)
 
 
 def works_of(times: Floats, link: LinkHistory, threshold: float = 0.0) -> Floats:

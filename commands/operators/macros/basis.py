@@ -6,6 +6,7 @@ import numpy as np
 
 from asterlite.arrays import Floats
 from asterlite.elements.components import TRANSLATIONS
+from asterlite.errors import counted
 from asterlite.results.series import Series
 from asterlite.structure.factorization import SingularError
 
@@ -35,12 +36,12 @@ def build_basis(
     if not INFO_MODE(**matrices, FREQ=band).numbers("NB_MODE").any():
         raise keywords.error("BANDE_ANALYSE", f"there is no mode from {band[0]:g} to {band[1]:g} Hz.")
     modes = _modes(stiffness, mass, band)
-    text = f"{len(modes)} mode{'s' * (len(modes) != 1)} from {band[0]:.4g} to {band[1]:.4g} Hz"
+    text = f"{counted(len(modes), 'mode')} from {band[0]:.4g} to {band[1]:.4g} Hz"
     if not keywords.ENRI_STAT or not (forces := _forces(keywords, mass, vectors)):
         return modes, True, text
     ritz = [{"MODE_MECA": modes}, {"MODE_INTF": _static_shapes(keywords, stiffness, forces)}]
     basis = DEFI_BASE_MODALE(RITZ=ritz, ORTHO="OUI", MATRICE=stiffness)
-    text += f" and {len(basis) - len(modes)} static shape{'s' * (len(basis) - len(modes) != 1)}"
+    text += f" and {counted(len(basis) - len(modes), 'static shape')}"
     if not keywords.ORTHO:
         return basis, False, text
     on = {"BASE": basis, "NUME_DDL_GENE": NUME_DDL_GENE(BASE=basis)}

@@ -7,7 +7,7 @@ import numpy as np
 from asterlite.arrays import Floats, Integers
 from asterlite.elements.discrete import rigid_body_matrix, spring_matrix, symmetric_matrix
 from asterlite.elements.properties import DiscreteMatrix
-from asterlite.errors import warn
+from asterlite.errors import counted, warn
 
 from ...concepts.model import CELL_TYPES, MODELISATIONS, Model
 from ...syntax import Choice, Factor, Flag, Keywords, Real, exactly_one
@@ -75,7 +75,7 @@ def read_matrix(
 
 def _values(occurrence: Keywords, count: int, meaning: str) -> Floats:
     if len(occurrence.VALE) != count:
-        expected = f"{count} value{'s' * (count > 1)} ({meaning})"
+        expected = f"{counted(count, 'value')} ({meaning})"
         raise occurrence.error("VALE", f"{occurrence.CARA} takes {expected}, got {len(occurrence.VALE)}.")
     return np.array(occurrence.VALE)
 

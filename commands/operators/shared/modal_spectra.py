@@ -1,5 +1,7 @@
 """For random vibration: the choice of modes and of a speed, and a check of spectra."""
 
+import math
+
 import numpy as np
 
 from asterlite.arrays import Floats, Integers
@@ -9,6 +11,7 @@ from asterlite.stochastic.response import Oscillators
 
 from ...concepts.flow import ModesInFlow
 from ...concepts.modes import Shapes
+from ...concepts.stochastic import SpectralDensities
 from ...syntax import Block, Choice, Keywords, Real
 
 TERMS = Choice("All the terms, or the diagonal alone.", among="TOUT DIAG", default="TOUT")
@@ -24,6 +27,11 @@ def speed_rank(keywords: Keywords) -> int:
     base: ModesInFlow = keywords.BASE_ELAS_FLUI
     with keywords.about("VITE_FLUI"):
         return base.speed_rank(keywords.VITE_FLUI, keywords.PRECISION)
+
+
+def warn_of_another_speed(spectra: SpectralDensities, speed: float) -> None:
+    if spectra.speed is not None and not math.isclose(spectra.speed, speed, rel_tol=1e-3):
+        warn(f"INTE_SPEC_GENE was computed at a speed of {spectra.speed:g}, and VITE_FLUI is {speed:g}.")
 
 
 def chosen_modes(keywords: Keywords, modes: Shapes) -> Integers:

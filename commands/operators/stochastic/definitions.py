@@ -10,8 +10,8 @@ from asterlite.io.data.spectral_files import read_spectral_terms
 from asterlite.memory import check_fits
 from asterlite.signals.curve import Curve
 from asterlite.stochastic.grids import even_grid
-from asterlite.stochastic.matrix import SpectralMatrix, check_room, kanai_tajimi
-from asterlite.stochastic.signals import estimate
+from asterlite.stochastic.matrix import SpectralMatrix, check_room, kanai_tajimi, warn_if_extended
+from asterlite.stochastic.signals import estimate, warn_if_aliased
 
 from ...concepts.function import ANY_PARAMETER, REAL_FUNCTIONS, ComplexFunction, Function
 from ...concepts.stochastic import Key, SpectralDensities, key_label
@@ -169,6 +169,12 @@ def CALC_INTE_SPEC(keywords: Keywords) -> SpectralDensities:
     times = keywords.INST_INIT + shift * np.arange(count)[:, None] + duration / samples * np.arange(samples)
     with keywords.about("FONCTION"):
         windows = np.stack([function.at(INST=times) for function in keywords.FONCTION], axis=-1)
+    start, end = times[0, 0], times[-1, -1]
+    for curve in (each.curve for each in keywords.FONCTION if isinstance(each, Function)):
+        if own := np.count_nonzero((curve.x >= start) & (curve.x < end)):
+            warn_if_aliased(
+                curve(np.linspace(start, end, own, endpoint=False)), end - start, samples / 2 / duration
+            )
     return SpectralDensities(estimate(windows, duration), tuple(range(1, size + 1)))
 
 
@@ -220,9 +226,10 @@ def _assembled(keys: Sequence[Key], terms: list[tuple[Key, Key, Curve]]) -> Spec
             continue
         if pair in columns or mirror is not None:
             raise InputError(f"the term {name} comes twice. Give one triangle: the other is its conjugate.")
+        warn_if_extended(f"The term {name}", curve.x, grid, np.abs(values)[:, None])
         if first == second and np.abs(values.imag).max() > 1e-4 * np.abs(values).max():
             warn(f"The term {name} is a power, so its imaginary part is left out.")
         columns[pair] = values.real + 0j if first == second else values
     matrix = SpectralMatrix(grid, len(keys), np.array(list(columns)), np.column_stack(list(columns.values())))
     warn_if_not_positive(matrix)
-    return SpectralDensities(matrix, tuple(keys))
+    return SpectralDensities(matrix, tuple(keys), is_sampled=False)

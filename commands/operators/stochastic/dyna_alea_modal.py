@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from asterlite.arrays import Floats
-from asterlite.errors import warn
-from asterlite.stochastic.grids import even_grid, resonance_grid
-from asterlite.stochastic.matrix import SpectralMatrix
-from asterlite.stochastic.response import Oscillators, under_forces, under_support_motion
+from asterlite.errors import counted, warn
+from asterlite.stochastic.grids import even_grid, for_power_laws, resonance_grid
+from asterlite.stochastic.matrix import SpectralMatrix, warn_if_extended
+from asterlite.stochastic.response import Oscillators, resolves_integral, under_forces, under_support_motion
 
 from ...concepts import roles
 from ...concepts.field import NodalField
@@ -118,23 +118,21 @@ def DYNA_ALEA_MODAL(keywords: Keywords) -> SpectralDensities:
     modes = basis.MODE_MECA.take(chosen_modes(basis, basis.MODE_MECA))
     oscillators, loads = _oscillators(basis, modes), _loads(excitation)
     grid, diagonal = _grid(response, oscillators, loads), response.OPTION == "DIAG"
-    _warn_if_extended(loads, oscillators, grid)
+    supports, derivative, is_resolved = [], response.DERIVATION, True
     if excitation.MODAL or excitation.CHAM_NO or excitation.GRANDEUR == "EFFO":
         forces = _modal_forces(excitation, modes, loads.size)
-        matrix = under_forces(oscillators, forces, loads, grid, response.DERIVATION, diagonal)
-        return SpectralDensities(
-            matrix, tuple(range(1, matrix.size + 1)), modes, derivative=response.DERIVATION
-        )
-    supports, derivative = (
-        dofs_named(excitation, modes.mesh.mesh),
-        response.DERIVATION - excitation.DERIVATION,
-    )
-    _check_count(excitation, len(supports), loads.size, "nodes")
-    inertias = _inertias(keywords, modes, supports)
-    matrix = under_support_motion(oscillators, inertias, loads, grid, derivative, diagonal)
-    is_unbounded = derivative < 0 and grid[0] == 0 and bool(loads.at(grid[:1]).any())
+        matrix = under_forces(oscillators, forces, loads, grid, derivative, diagonal)
+    else:
+        supports, derivative = dofs_named(excitation, modes.mesh.mesh), derivative - excitation.DERIVATION
+        _check_count(excitation, len(supports), loads.size, "node")
+        if derivative < 0:  # the supports' own spectrum is then steep at low frequencies
+            grid = for_power_laws(grid) if response.FREQ_MIN is None else grid
+            is_resolved = resolves_integral(loads, grid, derivative)
+        inertias = _inertias(keywords, modes, supports)
+        matrix = under_support_motion(oscillators, inertias, loads, grid, derivative, diagonal)
+    warn_if_extended("The loads' spectrum", loads.frequencies, grid, matrix.powers())
     keys = tuple(range(1, matrix.size + 1))
-    return SpectralDensities(matrix, keys, modes, tuple(supports), response.DERIVATION, is_unbounded)
+    return SpectralDensities(matrix, keys, modes, tuple(supports), response.DERIVATION, is_resolved)
 
 
 def _oscillators(basis: Keywords, modes: Shapes) -> Oscillators:
@@ -174,20 +172,14 @@ def _grid(response: Keywords, oscillators: Oscillators, loads: SpectralMatrix) -
         raise response.error("FREQ_MAX", "must be above FREQ_MIN.")
     grid = even_grid(response.FREQ_MIN, response.FREQ_MAX, response.PAS or span / 100)
     oscillators.warn_if_coarse(grid, "Give such a PAS, or leave out FREQ_MIN and FREQ_MAX.")
-    return grid
-
-
-def _warn_if_extended(loads: SpectralMatrix, modes: Oscillators, grid: Floats) -> None:
-    natural, (first, last) = modes.frequencies, loads.frequencies[[0, -1]]
-    acts_below, acts_above = (each.any() for each in loads.powers()[[0, -1]])
-    beyond = (acts_below & (natural < first) & (natural >= grid[0])) | (
-        acts_above & (natural > last) & (natural <= grid[-1])
-    )
-    if beyond.any():
+    natural = oscillators.frequencies
+    is_driven = np.interp(natural, loads.frequencies, loads.powers().sum(axis=1), left=0, right=0) > 0
+    if (is_left_out := is_driven & (natural != natural.clip(grid[0], grid[-1]))).any():
         warn(
-            f"The loads' spectrum is given from {first:g} to {last:g} Hz, and keeps its end value beyond, "
-            f"where it drives mode {modes.numbers[beyond][0]}. If it should stop there, end it with a zero."
+            f"The loads drive mode {oscillators.numbers[is_left_out][0]}, at {natural[is_left_out][0]:.4g} "
+            "Hz. That is not between FREQ_MIN and FREQ_MAX, so variances leave out its peak."
         )
+    return grid
 
 
 def _modal_forces(excitation: Keywords, modes: Shapes, signals: int) -> Floats:
@@ -197,15 +189,15 @@ def _modal_forces(excitation: Keywords, modes: Shapes, signals: int) -> Floats:
     if excitation.MODAL:
         if excitation.GRANDEUR != "EFFO":
             raise excitation.unsupported("GRANDEUR", "with MODAL='OUI', asterlite takes forces: give 'EFFO'.")
-        _check_count(excitation, len(modes), signals, "modes")
+        _check_count(excitation, len(modes), signals, "mode")
         return np.eye(len(modes))
     if fields := excitation.CHAM_NO:
-        _check_count(excitation, len(fields), signals, "fields")
+        _check_count(excitation, len(fields), signals, "field")
         with excitation.about("CHAM_NO"):
             forces = np.array([on_dofs_of(modes, each.mesh, each.layout, each.values) for each in fields])
         return (forces @ modes.shapes.real).T
     mesh, places = modes.mesh.mesh, dofs_named(excitation, modes.mesh.mesh)
-    _check_count(excitation, len(places), signals, "nodes")
+    _check_count(excitation, len(places), signals, "node")
     with excitation.about("NOM_CMP"):
         dofs = [modes.dofs.dof(mesh.find_nodes([node])[0], component) for node, component in places]
     if not (forces := modes.shapes.real[dofs].T).any():
@@ -231,4 +223,4 @@ def _inertias(keywords: Keywords, modes: Shapes, supports: list[tuple[str, str]]
 def _check_count(excitation: Keywords, count: int, signals: int, what: str) -> None:
     if count != signals:
         name = excitation.given("NUME_ORDRE_I", "NOEUD_I")[0]
-        raise excitation.error(name, f"takes a signal for each of the {count} {what}, and has {signals}.")
+        raise excitation.error(name, f"has {counted(signals, 'signal')}, for {counted(count, what)}.")

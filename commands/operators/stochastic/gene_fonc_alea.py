@@ -38,6 +38,8 @@ def GENE_FONC_ALEA(keywords: Keywords) -> DrawnSignals:
     """
     spectra, generator = keywords.INTE_SPEC, current_session().generator
     grid = spectra.matrix.frequencies
+    if len(grid) < 2:
+        raise keywords.error("INTE_SPEC", "needs two frequencies or more.")
     low = max(float(grid[0]), 0.0) if keywords.FREQ_INIT is None else keywords.FREQ_INIT
     if (high := keywords.FREQ_FIN or float(grid[-1])) <= low:
         raise keywords.error("FREQ_FIN", f"must be above FREQ_INIT, {low:g}.")

@@ -30,8 +30,9 @@ def static_records(static: Modes, supports: Sequence[tuple[str, str]]) -> Intege
     records = imposed_records(static)
     for node, component in supports:
         if f"{node} {component}" not in records:
+            others = f", only for {listing(records)}" * bool(records)
             raise InputError(
-                f"there is no shape for a displacement {component} of node {node}, only for "
-                f"{listing(records)}. Block that dof, and name it in MODE_STATIQUE's MODE_STAT."
+                f"there is no shape for a displacement {component} of node {node}{others}. Block that dof, "
+                "and name it in MODE_STATIQUE's MODE_STAT."
             )
     return np.array([records[" ".join(each)] for each in supports], int)

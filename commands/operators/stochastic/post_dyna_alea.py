@@ -3,7 +3,13 @@
 import math
 
 from asterlite.errors import warn
-from asterlite.stochastic.moments import crossing_rate, irregularity, peak_factor, spectral_moment
+from asterlite.stochastic.moments import (
+    crossing_rate,
+    irregularity,
+    peak_factor,
+    piecewise_linear_moment,
+    spectral_moment,
+)
 
 from ...concepts.stochastic import Key, SpectralDensities, pair_columns
 from ...concepts.table import Table, frame_of_rows
@@ -66,8 +72,9 @@ def POST_DYNA_ALEA(keywords: Keywords) -> Table:
     else:
         with request.about(request.given("NUME_ORDRE_I", "NOEUD_I")[0]):
             terms = [(*pair, spectra.term(*pair)) for pair in _pairs(request)]
+    moment = spectral_moment if spectra.is_sampled else piecewise_linear_moment
     for first, second, term in terms:
-        moments = {order: spectral_moment(grid, term.real, order) for order in orders}
+        moments = {order: moment(grid, term.real, order) for order in orders}
         values = {f"LAMBDA_{order:02}": value for order, value in moments.items()}
         rows.append(
             pair_columns(first, second) | values | (_statistics(request, moments) if first == second else {})

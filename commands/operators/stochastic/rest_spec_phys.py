@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from asterlite.arrays import Floats, Integers
-from asterlite.errors import InputError, listing, warn
+from asterlite.errors import InputError, counted, listing, warn
+from asterlite.stochastic.matrix import NOTABLE
 from asterlite.structure.dofs import DofMap
 
 from ...concepts.flow import ModesInFlow
@@ -29,7 +30,7 @@ from ...syntax import (
     exactly_one,
     given,
 )
-from ..shared.modal_spectra import SPEED, chosen_modes, speed_rank
+from ..shared.modal_spectra import SPEED, chosen_modes, speed_rank, warn_of_another_speed
 from ..shared.selection import CELLS, NODES, listed_cells
 from .places import dofs_named, static_records
 
@@ -81,7 +82,7 @@ def REST_SPEC_PHYS(keywords: Keywords) -> SpectralDensities:
     """The spectral matrix of a field at some nodes, two-sided and per hertz, from that of the modes."""
     spectra, base = keywords.INTE_SPEC_GENE, keywords.BASE_ELAS_FLUI
     if base:
-        speed_rank(keywords)
+        warn_of_another_speed(spectra, base.speeds[speed_rank(keywords)])
     source: Shapes = keywords.MODE_MECA or base.modes
     places = dofs_named(keywords, source.mesh.mesh)
     supports = dofs_named(keywords.EXCIT, source.mesh.mesh) if keywords.EXCIT else list(spectra.supports)
@@ -101,6 +102,10 @@ def REST_SPEC_PHYS(keywords: Keywords) -> SpectralDensities:
         _warn_of_cross_terms(
             *(np.trapezoid(each.powers(), matrix.frequencies, axis=0) for each in (matrix, whole))
         )
+    elif not modal and spectra.matrix.is_diagonal and spectra.modes is not None and spectra.matrix.size > 1:
+        warn(
+            "INTE_SPEC_GENE has no cross terms for this OPTION to count: it was computed with OPTION='DIAG'."
+        )
     if order := _missing_derivative(keywords):
         matrix = replace(
             matrix, terms=matrix.terms * (2 * np.pi * matrix.frequencies[:, None]) ** (2 * order)
@@ -115,7 +120,8 @@ def _coordinates(keywords: Keywords, source: Shapes, supports: int) -> tuple[Sha
         if supports + len(records) != spectra.matrix.size:
             raise keywords.error(
                 "INTE_SPEC_GENE",
-                f"has {spectra.matrix.size} signals, for {supports} supports and {len(records)} modes.",
+                f"has {counted(spectra.matrix.size, 'signal')}, for {counted(supports, 'support')} and "
+                f"{counted(len(records), 'mode')}.",
             )
         return source.take(records), supports + np.arange(len(records))
     own, numbers = spectra.modes.parameters["NUME_ORDRE"], source.parameters["NUME_ORDRE"]
@@ -151,11 +157,11 @@ def _of_supports(
         raise keywords.error(
             "MODE_STAT", "give the supports' static modes, on the same mesh; or MOUVEMENT='RELATIF'."
         )
-    if keywords.INTE_SPEC_GENE.is_unbounded:
+    if not keywords.INTE_SPEC_GENE.resolves_supports:
         warn(
-            "The supports' motion is an integral of their spectrum, which is not zero at 0 Hz. So it grows "
-            "without bound there, and a variance depends on the frequencies chosen. MOUVEMENT='RELATIF' has "
-            "no such fault."
+            "The supports' motion is an integral of their spectrum. It is steep at low frequencies, and "
+            "grows without bound if that spectrum reaches 0 Hz. Here its variance depends on the frequencies "
+            "chosen. Start the spectrum higher, take the default frequencies, or give MOUVEMENT='RELATIF'."
         )
     with keywords.about("MODE_STAT"):
         return _values(keywords, static.take(static_records(static, supports)), places)
@@ -198,7 +204,7 @@ def _missing_derivative(keywords: Keywords) -> int:
         raise keywords.error(
             "INTE_SPEC_GENE", "these are forces on the modes. DYNA_SPEC_MODAL gives their response."
         )
-    if keywords.BASE_ELAS_FLUI and not own:
+    if (keywords.BASE_ELAS_FLUI or keywords.INTE_SPEC_GENE.speed is not None) and not own:
         return wanted
     if own not in (None, wanted):
         warn(
@@ -211,7 +217,7 @@ def _missing_derivative(keywords: Keywords) -> int:
 def _warn_of_cross_terms(without: Floats, whole: Floats) -> None:
     acts = whole > 1e-12 * whole.max()
     errors = without[acts] / whole[acts] - 1
-    if len(errors) and abs(worst := errors[np.abs(errors).argmax()]) > 0.05:
+    if len(errors) and abs(worst := errors[np.abs(errors).argmax()]) > NOTABLE:
         warn(
             f"This OPTION leaves out the cross terms between modes and supports, which changes a variance by "
             f"{worst:+.0%}. 'DIAG_TOUT' counts them."

@@ -199,7 +199,7 @@ def test_a_transient_under_drawn_forces_has_the_variance_of_the_spectral_method(
 @pytest.mark.parametrize("scheme", ["DIFF_CENTRE", "NEWMARK"])
 def test_drawn_forces_go_whole_to_their_own_modes(scheme):
     tube = PinnedTube()
-    with pytest.warns(AsterliteWarning, match="modes 1 lie below FREQ_INIT"):
+    with pytest.warns(AsterliteWarning, match="below FREQ_INIT get no force: 1"):
         forces = tube.forces(tube.in_flow(), first=60.0)
     drawn = GENE_FONC_ALEA(INTE_SPEC=forces, DUREE_TIRAGE=0.1, NB_POIN=256)
     apart = [_F(NUME_ORDRE=k + 1, FONC_MULT=RECU_FONCTION(INTE_SPEC=drawn, NUME_ORDRE=k)) for k in (1, 2)]
@@ -226,3 +226,17 @@ def test_lengths_follow_the_line_and_must_have_been_measured():
         0,
         7,
     ]
+
+
+def test_data_that_disagree_are_told():
+    tube, connors = PinnedTube(), {"COUPLAGE": "OUI", "CSTE_CONNORS": (3, 6), "NB_CONNORS": 2}
+    halves = [{"PROF_VITE_FLUI": tube.uniform(*ends)} for ends in ("AM", "MB")]
+    with pytest.warns(AsterliteWarning, match="differ in PROF_RHO_F_EXT"):
+        tube.flow(halves[0], halves[1] | {"PROF_RHO_F_EXT": DEFI_CONSTANTE(VALE=50.0)})
+    with pytest.warns(AsterliteWarning, match=f"The materials of the modes give {PER_LENGTH:.4g}"):
+        tube.in_flow(tube.flow(**connors, RHO_TUBE=10 * WALL_DENSITY), AMOR_REDUIT_CONN=0.02)
+    with pytest.warns(AsterliteWarning, match="No mode moves along"):
+        tube.in_flow(tube.flow(**connors, RHO_TUBE=WALL_DENSITY, NOM_CMP="DZ"), AMOR_REDUIT_CONN=0.02)
+    base = tube.in_flow(speeds=(1.0, 2.0, 2))
+    with pytest.warns(AsterliteWarning, match="computed at a speed of 2, and VITE_FLUI is 1"):
+        DYNA_SPEC_MODAL(BASE_ELAS_FLUI=base, VITE_FLUI=1.0, EXCIT=_F(INTE_SPEC_GENE=tube.forces(base)))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from random_models import white
 
 from asterlite.commands import *
-from asterlite.errors import InputError, UnsupportedError
+from asterlite.errors import AsterliteWarning, InputError, UnsupportedError
 from asterlite.life.cycles import peaks_of, rainflow
 
 ASTM = [-2, 1, -3, 5, -1, 3, -4, 4, -2]  # the history of E1049's figures
@@ -127,3 +127,36 @@ def test_pic_counts_the_positive_maxima():
     moments = {"MOMENT_SPEC_0": 1.0, "MOMENT_SPEC_2": 1.0, "MOMENT_SPEC_4": 4.0}
     found = POST_FATI_ALEA(**moments, COMPTAGE="PIC", DOMMAGE="WOHLER", MATER=each_counts)
     assert found["DOMMAGE", 1] == pytest.approx(2 / (2 * np.pi) * (1 + 0.5) / 2, rel=1e-4)
+
+
+@pytest.mark.parametrize("start", [[], [0], [30, -20]])
+def test_a_threshold_keeps_the_wide_cycles_wherever_the_history_starts(start):
+    assert ends([*start, *[100, -100] * 3], DELTA_OSCI=150.0).count([-100, 100]) == 3
+
+
+def test_a_formula_that_is_infinite_at_no_stress_is_basquin_s():
+    curves = BASQUIN, {"WOHLER": FORMULE(VALE="1e12 / SIGM**4", NOM_PARA="SIGM")}
+    moments = {"MOMENT_SPEC_0": 4.0, "MOMENT_SPEC_2": 9.0, "COMPTAGE": "NIVEAU", "DOMMAGE": "WOHLER"}
+    first, second = (POST_FATI_ALEA(MATER=DEFI_MATERIAU(FATIGUE=c), **moments)["DOMMAGE", 1] for c in curves)
+    assert second == pytest.approx(first, rel=1e-9, abs=0)
+
+
+def test_only_wohler_s_curve_has_an_endurance_limit_and_its_extension_is_told():
+    def damage(law, kind, left):
+        curve = DEFI_FONCTION(NOM_PARA=kind, VALE=(2, 1e6, 4, 1e3), INTERPOL="LOG", PROL_GAUCHE=left)
+        material = DEFI_MATERIAU(FATIGUE={law: curve})
+        return counted([-1, 1], kind=kind, DOMMAGE=law, MATER=material).DOMMAGE[0]
+
+    assert damage("WOHLER", "SIGM", "CONSTANT") == 0
+    assert damage("MANSON_COFFIN", "EPSI", "CONSTANT") == pytest.approx(1e-6)
+    with pytest.warns(AsterliteWarning, match="100% of the damage is from amplitudes beyond"):
+        assert 1 / damage("WOHLER", "SIGM", "LINEAIRE") == pytest.approx(1e6 + (1e6 - 1e3) / 2)
+
+
+@pytest.mark.parametrize("names", [("X", "EPSI"), ("EPSI", "X")])
+def test_taheri_s_formula_takes_the_strain_by_its_name(names):
+    curve = FORMULE(VALE="1 / EPSI", NOM_PARA="EPSI")
+    law = {"DOMMAGE": "TAHERI_MIXTE", "TAHERI_NAPPE": FORMULE(VALE="X + 10 * EPSI", NOM_PARA=names)}
+    material = DEFI_MATERIAU(FATIGUE=_F(MANSON_COFFIN=curve, **BASQUIN))
+    found = counted([3, -3, 1, -1, 3], "RAINFLOW_MAX", "EPSI", MATER=material, **law).DOMMAGE
+    assert found[1] * 1e12 == pytest.approx(13**4)

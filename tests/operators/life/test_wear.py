@@ -169,7 +169,25 @@ def test_blocks_give_student_s_interval_and_sectors_share_the_wear():
     assert statistics.PUIS_USURE.max() == pytest.approx(works[-1]) and result.VARI_INTERNE().shape[1] == 20
 
 
+def test_with_no_friction_all_the_motion_wears():
+    keywords = mass_in("PLAN_Z", 1e-9, ("5", "0", "-10"), end=0.6)
+    keywords["COMPORTEMENT"]["COULOMB"] = 0.0
+    power = worn(DYNA_VIBRA(**keywords), INST_INIT=0.2)["PUIS_USUR_GLOBAL", 1]
+    assert power == pytest.approx(10 * 5 * 0.4, rel=1e-2)  # the weight times the mean speed
+
+
 RATTLE = ("9 * sin(70 * INST)", "20 * cos(90 * INST)", "30 * cos(130 * INST)")
+
+
+def test_blocks_last_as_long_as_each_other_when_the_steps_do_not():
+    result = DYNA_VIBRA(**mass_in("PLAN_Z", 2e-3, RATTLE, "RUNGE_KUTTA_32", 0.5, 1e-3))
+    link = result.to_pandas(link=1)
+    powers = np.diff(np.interp(np.linspace(0, 0.5, 11), link.INST, link.wear_work)) / 0.05
+    table = worn(result, NB_BLOC=10)
+    assert table["PUIS_USUR_GLOBAL", 1] == pytest.approx(powers.mean())
+    assert table["PUIS_USUR_ERREUR", 1] == pytest.approx(stats.sem(powers), rel=0.05)
+    rows = POST_DYNA_MODA_T(RESU_GENE=result, CHOC=_F(OPTION="USURE", NB_BLOC=10)).to_pandas()
+    assert rows.PUIS_USURE.max() == pytest.approx(powers.mean(), rel=0.02)
 
 
 @pytest.mark.parametrize("obstacle", ["PLAN_Z", "CERCLE"])

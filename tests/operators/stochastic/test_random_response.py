@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from random_models import PinnedTube, chain, statistics, two_signals, white
+from random_models import PinnedTube, chain, spectrum, statistics, two_signals, white
 
 from asterlite.commands import *
 from asterlite.errors import AsterliteWarning, InputError
@@ -48,6 +48,21 @@ def test_a_shaken_support_gives_the_transmissibility():
         for motion, gain in expected.items():
             found = at(study, on_modes, field, MOUVEMENT=motion).to_pandas().DSP.to_numpy()
             assert found == pytest.approx(3 * gain * omega ** (2.0 * derivative - 4))
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_default_frequencies_follow_a_support_s_displacement():
+    study, ground = chain(stiffness=4e6), spectrum([1 - 1e-9, 1, 20, 20 + 1e-9], [0, 3, 3, 0])
+    found = statistics(at(study, response(study, GROUND, ground), nodes="G")).LAMBDA_00[0]
+    assert found == pytest.approx(2 * 3 / (2 * np.pi) ** 4 * (1 - 20.0**-3) / 3, rel=5e-3)
+    with pytest.warns(AsterliteWarning, match="depends on the frequencies chosen"):
+        at(study, response(study, GROUND, ground, FREQ_MIN=1.0, FREQ_MAX=21.0, PAS=2.0))
+
+
+def test_the_default_frequencies_follow_the_tail_of_a_peak():
+    study = chain()
+    found = statistics(at(study, response(study, FORCE, spectrum([0, 1e3], [3, 3])))).LAMBDA_00[0]
+    assert found == pytest.approx(3 / (2 * 4 * 400), rel=5e-3)
 
 
 @pytest.mark.parametrize("order", [(1, 2), (2, 1)])
@@ -101,8 +116,12 @@ def test_what_would_give_a_wrong_number_is_told():
     study = chain()
     with pytest.warns(AsterliteWarning, match="too far apart for the peak of mode 1"):
         response(study, FORCE, FREQ_MIN=0.0, FREQ_MAX=100.0)
-    with pytest.warns(AsterliteWarning, match="keeps its end value beyond, where it drives mode 1"):
+    with pytest.warns(AsterliteWarning, match="keeps its end value beyond, which makes 9.% of a variance"):
         response(study, FORCE, white(1.0, 1.0))
+    with pytest.warns(AsterliteWarning, match="drive mode 1, at 1.592 Hz. That is not between"):
+        response(study, FORCE, FREQ_MIN=2.0, FREQ_MAX=3.0)
+    with pytest.warns(AsterliteWarning, match="no cross terms for this OPTION"):
+        at(study, response(study, GROUND, DERIVATION=2, OPTION="DIAG"), "ACCE")
     with pytest.warns(AsterliteWarning, match="nothing is differentiated"):
         at(study, response(study, FORCE), "ACCE")
     with pytest.warns(AsterliteWarning, match="grows without bound"):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from random_models import statistics, term, two_signals, white
+from random_models import spectrum, statistics, term, two_signals, white
 from scipy import signal
 
 from asterlite.commands import *
@@ -47,6 +47,27 @@ def test_a_spectrum_is_two_sided_and_says_so():
     assert "two-sided and per hertz" in repr(noise)
     assert "two-sided and per hertz" in noise.plot().get_ylabel()
     assert noise.to_pandas().iloc[-1].tolist() == [1, 1, 20, 3]
+
+
+def test_the_moments_of_a_spectrum_that_is_given_by_its_corners():
+    found = statistics(spectrum([0, 100], [0, 100])).iloc[0]  # S = f
+    for n in range(5):
+        assert found[f"LAMBDA_0{n}"] == pytest.approx(2 * (2 * np.pi) ** n * 100 ** (n + 2) / (n + 2))
+
+
+def test_a_spectrum_that_is_read_beyond_its_end_is_told():
+    terms = [_F(NUME_ORDRE_I=k, NUME_ORDRE_J=k, FREQ_MAX=last) for k, last in ((1, 10.0), (2, 100.0))]
+    with pytest.warns(AsterliteWarning, match=r"term \(1, 1\) is given from 0 to 10 Hz.* 90%"):
+        DEFI_INTE_SPEC(DIMENSION=2, CONSTANT=terms)
+    with pytest.warns(AsterliteWarning, match="given from 0 to 100 Hz.* 75%"):
+        GENE_FONC_ALEA(INTE_SPEC=white(), FREQ_FIN=400.0, DUREE_TIRAGE=1.0, NB_POIN=4096)
+
+
+def test_an_estimate_that_would_alias_is_told():
+    times = np.arange(4001) / 1000
+    sine = DEFI_FONCTION(NOM_PARA="INST", ABSCISSE=times, ORDONNEE=np.sin(100 * np.pi * times))
+    with pytest.warns(AsterliteWarning, match="variance is above 32 Hz"):
+        CALC_INTE_SPEC(FONCTION=sine, INST_FIN=4.0, NB_POIN=256)
 
 
 def test_kanai_tajimi_at_rest_and_at_the_soil_s_frequency():
