@@ -10,6 +10,7 @@ from bench_transient import (
     ELEMENTS,
     EVERY,
     LENGTH,
+    OPENSEES_BEAM,
     SIDE,
     SLOT,
     SPIN,
@@ -27,20 +28,7 @@ from asterlite.commands import *
 
 INSTANT = 0.05  # at which errors are taken: later, the rattling is chaotic
 
-OPENSEES = f"""
-import json, sys, time
-import openseespy.opensees as ops
-
-ops.model("basic", "-ndm", 2, "-ndf", 3)
-ops.geomTransf("Linear", 1)
-for i in range({ELEMENTS + 1}):
-    ops.node(i, i * {LENGTH / ELEMENTS}, 0.0)
-    ops.fix(i, 1, int(i == 0), 0)
-    ops.setNodeVel(i, 3, {SPIN}, "-commit")
-for i in range({ELEMENTS}):
-    section = ({SIDE**2}, {YOUNG}, {SIDE**4 / 12})
-    ops.element("elasticBeamColumn", i, i, i + 1, *section, 1, "-mass", {DENSITY * SIDE**2}, "-cMass")
-    ops.setNodeVel(i + 1, 2, {SPIN} * (i + 1) * {LENGTH / ELEMENTS}, "-commit")
+OPENSEES = f"""{OPENSEES_BEAM}
 ops.node(100, {LENGTH}, 0.0)
 ops.fix(100, 1, 1, 1)
 ops.uniaxialMaterial(

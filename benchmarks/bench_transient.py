@@ -15,7 +15,7 @@ SPIN, SLOT, STOP = -3.8, 0.005, 45000.0
 STEP, EVERY = 1e-5, 100
 TIP_AT_50_MS = -2.4767e-3  # on ten modes
 
-OPENSEES = f"""
+OPENSEES_BEAM = f"""
 import json, time
 import openseespy.opensees as ops
 
@@ -29,6 +29,8 @@ for i in range({ELEMENTS}):
     section = ({SIDE**2}, {YOUNG}, {SIDE**4 / 12})
     ops.element("elasticBeamColumn", i, i, i + 1, *section, 1, "-mass", {DENSITY * SIDE**2}, "-cMass")
     ops.setNodeVel(i + 1, 2, {SPIN} * (i + 1) * {LENGTH / ELEMENTS}, "-commit")
+"""
+OPENSEES = f"""{OPENSEES_BEAM}
 ops.constraints("Plain")
 ops.numberer("RCM")
 ops.system("ProfileSPD")

@@ -53,7 +53,8 @@ def with_modal_damping(system: System, ratios: Floats) -> System:
 
 def modal_dampers(system: System, shapes: Floats, ratios: Floats) -> ModalDampers:
     """On the dofs, for shapes (modes, dofs). A rigid-body mode has no damper."""
-    stiffness, mass = (project_matrix(matrix, shapes.T) for matrix in (system.stiffness, system.mass))
+    stiffness = project_matrix(system.stiffness, shapes.T, system.rounding.stiffness)
+    mass = project_matrix(system.mass, shapes.T)
     mix, coefficients = _damped_modes(stiffness, mass, ratios)
     modes = mix.T @ shapes
     forces = modes @ system.stiffness

@@ -6,10 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from asterlite.arrays import EPSILON, Complexes, Floats, Numbers
-from asterlite.errors import SolverError
+from asterlite.errors import SolverError, warn
 from asterlite.progress import long_solve
 from asterlite.structure.factorization import scaled, symmetric_lu
 from asterlite.system.excitation import Excitation
+from asterlite.system.rounding import FEW_DIGITS, THICKER
 
 DENSE_UP_TO = 60  # unknowns, up to which many frequencies are solved in one call
 BATCH_TERMS = 1_000_000
@@ -31,11 +32,27 @@ def harmonic_response(excitation: Excitation, frequencies: Floats) -> Complexes:
             applied -= _impedance([each @ factors[:, rows] for each in reactions], pulsations[rows])
         return constraints.reduce_force(applied).T
 
-    unknowns = _solved(list(map(constraints.reduce, matrices)), pulsations, forces, system.describe_unknown)
+    reduced = list(map(constraints.reduce, matrices))
+    unknowns = _solved(reduced, pulsations, forces, system.describe_unknown)
+    if system.rounding.has_few_digits and len(unknowns):
+        lowest = int(abs(frequencies[: len(unknowns)]).argmin())
+        _warn_of_digits(reduced, pulsations[lowest], unknowns[lowest], system.rounding.stiffness)
     response = constraints.expand(unknowns.T)
     if motions.nnz:
         response += motions @ factors[:, : len(unknowns)]
     return response.T
+
+
+def _warn_of_digits(
+    matrices: list[sparse.csr_array], omega: float, motion: Complexes, rounding: float
+) -> None:
+    """Compare the work that the rounding of K may do with that of the true forces."""
+    doubt = rounding * abs(motion) @ (abs(matrices[0]) @ abs(motion))
+    if doubt > FEW_DIGITS * abs(motion) @ abs(_impedance(matrices, omega) @ motion):
+        warn(
+            f"At {omega / (2 * np.pi):.4g} Hz the response may owe much to rounding. Is the structure "
+            f"supported? {THICKER}"
+        )
 
 
 def _solved(

@@ -11,12 +11,15 @@ REPEATED = 1e-9  # of its norm: what is left of a shape that earlier ones make u
 SINGULAR_MASS = "The generalized mass is singular: some vectors of the basis repeat the others."
 
 
-def project_matrix(matrix: sparse.sparray | Numbers, basis: Floats) -> Numbers:
-    """ΦᵀAΦ. Terms that are only rounding are made null, so that a rigid-body mode has no stiffness."""
+def project_matrix(matrix: sparse.sparray | Numbers, basis: Floats, rounding: float = EPSILON) -> Numbers:
+    """ΦᵀAΦ. Terms that are only rounding are made null, so that a rigid-body mode has no stiffness.
+
+    `rounding` is the relative error of a term of A.
+    """
     projected = basis.T @ (matrix @ basis)
     if is_symmetric(matrix):
         projected = (projected + projected.T) / 2
-    noise = EPSILON * (abs(basis).T @ (abs(matrix) @ abs(basis)))
+    noise = rounding * (abs(basis).T @ (abs(matrix) @ abs(basis)))
     rigid = abs(projected.diagonal()) <= 2 * noise.diagonal()
     return np.where((rigid[:, None] | rigid) & (abs(projected) <= noise + noise.T), 0, projected)
 

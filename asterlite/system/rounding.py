@@ -6,6 +6,7 @@ from asterlite.arrays import EPSILON
 from asterlite.stored import stored
 from asterlite.structure.factorization import SINGULAR_BELOW
 
+FEW_DIGITS = 1e-2  # an error that deserves a warning, with matrices from a file
 THICKER = "The matrices' files have too few digits for so thin a shell, or so slender a solid."
 
 

@@ -9,12 +9,11 @@ from asterlite.arrays import Floats, Integers, Numbers
 from asterlite.errors import warn
 from asterlite.structure.factorization import Factorization
 from asterlite.system.excitation import Excitation
-from asterlite.system.rounding import THICKER
+from asterlite.system.rounding import FEW_DIGITS, THICKER
 from asterlite.system.system import System
 
 # Below this scaled eigenvalue, rounding can reach the third digit of the displacements.
 ILL_CONDITIONED = 1e-13
-FEW_DIGITS = 1e-2  # an error that deserves a warning, with matrices from a file
 
 
 def static_response(excitation: Excitation, instants: Floats, more: Floats | None = None) -> Floats:

@@ -214,6 +214,26 @@ def test_statics_refuse_a_free_shell(kind):
 
 
 @needs_calculix
+@pytest.mark.filterwarnings("error::asterlite.AsterliteWarning")
+def test_a_free_shell_stays_free_on_its_modes_and_its_response_near_rest_is_doubted():
+    stiffness, mass = imported(block_input("S8", (8, 3, 1), clamped=False)[0])
+    modes = CALC_MODES(MATR_RIGI=stiffness, MATR_MASS=mass, CALC_FREQ=_F(NMAX_FREQ=8))
+    projected = PROJ_MATR_BASE(BASE=modes, NUME_DDL_GENE=NUME_DDL_GENE(BASE=modes), MATR_ASSE=stiffness)
+    assert (projected.toNumpy().diagonal() == 0).tolist() == [True] * 6 + [False] * 2
+    force = _F(VECT_ASSE=unit_force(stiffness, "N3"), COEF_MULT=1.0)
+    shaken = {
+        "TYPE_CALCUL": "HARM",
+        "BASE_CALCUL": "PHYS",
+        "MATR_RIGI": stiffness,
+        "MATR_MASS": mass,
+        "EXCIT": force,
+    }
+    DYNA_VIBRA(**shaken, FREQ=20.0)
+    with pytest.warns(AsterliteWarning, match="may owe much to rounding"):
+        DYNA_VIBRA(**shaken, FREQ=(20.0, 1e-3))
+
+
+@needs_calculix
 @pytest.mark.parametrize("sides", [(1.0, 0.25, 5e-4), (0.4, 0.1, 3e-4)])
 def test_a_shell_too_thin_for_the_files_digits_gets_a_warning(sides):
     with pytest.warns(AsterliteWarning, match="too few digits"):

@@ -20,6 +20,7 @@ from asterlite.io.data.fields import (
     is_comment,
     numbers_touch,
     set_apart,
+    to_float,
     trimmed,
 )
 from asterlite.io.data.rows import DIGIT, STARTS_AS_NUMBER, likeliest_separator, numbers_end, row_lines
@@ -121,7 +122,7 @@ class NumberBlock:
     def number_at(self, rank: int, column: int) -> float:
         """The number in a cell of the row of this rank, or NaN."""
         cells = self.row(self.indices[rank])[column : column + 1]
-        return float(cells[0].lower().replace("d", "e").replace(",", ".")) if has_number(cells) else np.nan
+        return to_float(cells[0]) if has_number(cells) else np.nan
 
     @property
     def could_be_one_column(self) -> bool:

@@ -39,6 +39,11 @@ _GROUPED = re.compile(rf'(?<=[;\t"]){_DIGIT_GROUPS}(?=[;\t"]|$)|^{_DIGIT_GROUPS}
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
+def to_float(cell: str) -> float:
+    """It may have a decimal comma, or Fortran's D exponent."""
+    return float(cell.translate(_TO_PYTHON))
+
+
 def is_comment(line: str) -> bool:
     return line.lstrip(' \t"').startswith("#") and not _CELL_WITH_HASH.match(line)
 

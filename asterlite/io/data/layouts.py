@@ -13,7 +13,7 @@ import numpy as np
 from asterlite.arrays import Floats, Integers
 from asterlite.errors import listing, setting
 from asterlite.io.data.blocks import NumberBlock, joined, split_where_series_restart
-from asterlite.io.data.fields import NUMBER, brief, has_number, is_comment, trimmed
+from asterlite.io.data.fields import NUMBER, brief, has_number, is_comment, to_float, trimmed
 from asterlite.io.data.rows import STARTS_AS_NUMBER, evenly_spaced
 
 # The fourth line of a record from the Pacific Earthquake Engineering Research Center, in its two forms.
@@ -102,7 +102,7 @@ def _peer_record(block: NumberBlock) -> Points | None:
     header = next(filter(None, (form.match(block.file.lines[block.heading]) for form in _PEER_HEADERS)), None)
     if header is None or (block.width > 1 and len(block.indices) == int(header[1])):
         return None
-    count, step = int(header[1]), float(header[2].lower().replace("d", "e").replace(",", "."))
+    count, step = int(header[1]), to_float(header[2])
     values, lines = block.row_by_row() or _refuse_uneven_rows(block)
     if len(values) < count or values[count:].any() or not count or not 0 < step < np.inf:
         raise block.file.error(

@@ -32,7 +32,7 @@ def place_links(occurrences: Sequence[Keywords], mesh: Mesh, structure: System) 
     placed = list[PlacedLink]()
     for keywords in occurrences:
         law, component = RELATIONS[keywords.RELATION].law(keywords, structure), laws.component_of(keywords)
-        for nodes in _node_sets(keywords, mesh):
+        for nodes in linked_nodes(keywords, mesh):
             assert structure.dofs is not None
             attachment = _attachment(keywords, mesh, structure.dofs, nodes, component)
             with keywords.about():
@@ -60,7 +60,7 @@ def _attachment(
     return Attachment.of(axes, positions, _dofs(keywords, layout, nodes, component), layout.size)
 
 
-def _node_sets(keywords: Keywords, mesh: Mesh) -> list[tuple[int, ...]]:
+def linked_nodes(keywords: Keywords, mesh: Mesh) -> list[tuple[int, ...]]:
     """The one or two nodes of each link that the occurrence makes."""
     if keywords.given("NOEUD", "GROUP_NO"):
         return [(single_node(keywords, mesh),)]
@@ -78,7 +78,8 @@ def _node_sets(keywords: Keywords, mesh: Mesh) -> list[tuple[int, ...]]:
         if any(nodes[0] != nodes[-1] for nodes in sets):
             warn(
                 f"A {keywords.OBSTACLE.kind} obstacle is fixed: the second node has no effect. Only the "
-                "BI_ types move with it."
+                "BI_ types move with it.",
+                topic="fixed obstacle",
             )
         return [nodes[:1] for nodes in sets]
     if any(nodes[0] == nodes[-1] for nodes in sets):

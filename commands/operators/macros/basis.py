@@ -1,6 +1,7 @@
 """The basis of DYNA_LINE: a band's modes, and the static shapes that they lack."""
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -14,10 +15,10 @@ from ...concepts.field import NodalField
 from ...concepts.matrix import AssembledMatrix, Matrix
 from ...concepts.modes import Modes, StaticModes
 from ...syntax import Keywords
+from ..links.placement import linked_nodes
 from ..modal import CALC_MODES, DEFI_BASE_MODALE, INFO_MODE
 from ..projection import NUME_DDL_GENE, PROJ_MATR_BASE
 from ..results import REST_GENE_PHYS
-from ..shared.selection import listed_cells, single_node
 from ..shared.supports import unit_direction
 
 
@@ -65,15 +66,7 @@ def _forces(keywords: Keywords, mass: AssembledMatrix, vectors: list[NodalField]
     loads = [vector.values for each, vector in zip(keywords.EXCIT, vectors, strict=True) if each.CHARGE]
     forces += [part for load in loads for part in (load.real, load.imag) if part.any()]
     for link in keywords.COMPORTEMENT:
-        ends = [end for end in ("", "_1", "_2") if link.given(f"NOEUD{end}", f"GROUP_NO{end}")]
-        nodes = [single_node(link, mass.mesh.mesh, end) for end in ends]
-        if link.given("MAILLE", "GROUP_MA"):
-            nodes = [
-                node
-                for cell in listed_cells(link, mass.mesh.mesh)
-                for node in mass.mesh.mesh.nodes_of_cell(cell)
-            ]
-        for node in nodes:
+        for node in chain(*linked_nodes(link, mass.mesh.mesh)):
             for component in [link.NOM_CMP] if link.get("NOM_CMP") else TRANSLATIONS:
                 forces += [1.0 * (np.arange(dofs.size) == dof) for dof in dofs.positions(component, [node])]
     return [force for force in forces if mass.constraints.reduce_force(force).any()]

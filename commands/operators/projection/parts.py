@@ -90,10 +90,10 @@ def projected_matrix(keywords: Keywords, numbering: GeneralizedNumbering) -> Gen
     matrix = keywords[name]
     with keywords.about(name):
         if isinstance(matrix, GeneralizedMatrix):
-            shapes = _coordinates(numbering, matrix)
+            values = project_matrix(matrix.values, _coordinates(numbering, matrix))
         else:
             shapes = shapes_on(numbering, matrix.mesh, matrix.dofs)
-    values = project_matrix(matrix.values, shapes)
+            values = project_matrix(matrix.values, shapes, matrix.numbering.rounding.stiffness)
     if numbering.diagonal:
         if (dropped := coupling(values)) > NOTABLE_COUPLING:
             warn(

@@ -35,6 +35,7 @@ from ...syntax import (
 from ..shared.elements import ELEMENT_DATA
 from ..shared.vectors import check_real, coordinates_of
 from .fields import section_forces
+from .reuse import earlier_result
 
 THERMAL_INSTANT = 1.0  # at which code_aster reads the temperature for its thermal load
 
@@ -146,15 +147,7 @@ def _loads(case: Keywords, common: tuple[Load, ...], stiffness: AssembledMatrix)
 
 
 def _merged(keywords: Keywords, new: LoadCases) -> LoadCases:
-    old = keywords.reuse
-    if not isinstance(old, LoadCases) or keywords.RESULTAT not in (None, old):
-        raise keywords.error("reuse", "to add to load cases, give them to both reuse and RESULTAT.")
-    if (
-        old.origin.model is not new.origin.model
-        or old.origin.properties is not new.origin.properties
-        or getattr(old.origin.materials, "index", None) is not getattr(new.origin.materials, "index", None)
-    ):
-        raise keywords.error("reuse", "this result comes from another MODELE, CHAM_MATER or CARA_ELEM.")
+    old = earlier_result(keywords, new)
     known, added = old.parameters["NOM_CAS"].tolist(), new.parameters["NOM_CAS"].tolist()
     names, kept = list(dict.fromkeys(known + added)), [name for name in known if name not in added]
     places = np.array([names.index(name) for name in added])

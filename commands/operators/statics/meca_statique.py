@@ -27,6 +27,7 @@ from ...syntax import INFO, SOLVEUR, TITRE, Choice, Factor, Instance, Keywords, 
 from ..shared.elements import ELEMENT_DATA
 from ..shared.excitation import applied_loads, numbering_of, read_excitation
 from .fields import section_forces
+from .reuse import earlier_result
 
 TYPE_CHARGE = Choice(
     "The load keeps its direction.", among="FIXE_CSTE", unsupported="FIXE_PILO SUIV DIDI", default="FIXE_CSTE"
@@ -126,12 +127,7 @@ def _instants(keywords: Keywords) -> Floats:
 
 def _merged(keywords: Keywords, new: Static) -> Static:
     """The earlier result with the new records, in the order of their instants."""
-    old = keywords.reuse
-    if not isinstance(old, Static) or keywords.RESULTAT not in (None, old):
-        raise keywords.error("reuse", "to add to a static result, give it to both reuse and RESULTAT.")
-    sources = ("model", "materials", "properties")
-    if any(getattr(old.origin, source) is not getattr(new.origin, source) for source in sources):
-        raise keywords.error("reuse", "this result comes from another MODELE, CHAM_MATER or CARA_ELEM.")
+    old = earlier_result(keywords, new)
     known, added = old.parameters["INST"], new.parameters["INST"]
     merge = Merge.sorting(known, added, 1e-9)
     kept = known[merge.earlier != DROPPED]
