@@ -106,13 +106,21 @@ def linear_verdict(orbit: Orbit, tolerance: float) -> Verdict:
 
 def _changes(values: Complexes, others: Complexes) -> tuple[Floats, np.ndarray]:
     """How far each value is from its match among the others, and which that is."""
-    from scipy.optimize import linear_sum_assignment
-
     if len(values) != len(others) or not np.isfinite([values, others]).all():
         return np.full(len(values), np.inf), np.zeros(len(values), int)
     distances = abs(values[:, None] - others)
-    rows, matches = linear_sum_assignment(distances / (1 + abs(values[:, None]) + abs(others)))
-    return distances[rows, matches], matches
+    matches = _cheapest_matches(distances / (1 + abs(values[:, None]) + abs(others)))
+    return distances[np.arange(len(values)), matches], matches
+
+
+def _cheapest_matches(costs: Floats) -> np.ndarray:
+    """A column for each row. Mostly each can have its nearest, which spares a slow import."""
+    nearest = [int(row.argmin()) for row in costs]
+    if len(set(nearest)) == len(nearest):
+        return np.array(nearest, int)
+    from scipy.optimize import linear_sum_assignment
+
+    return linear_sum_assignment(costs)[1]
 
 
 def _refinements(orbit: Orbit, highest: float, better: Better | None) -> Iterator[Orbit]:
