@@ -147,7 +147,7 @@ def speed_figures():
     loop, steps = bespoke(case), (1 + case.DRAWS) * case.DURATION / case.STEP
     loop()
     ours, theirs = side_by_side(run, loop)
-    name = f"Its {steps:.2g} steps on {case.MODES} modes: the whole DYNA_VIBRA"
+    name = f"Rattling, {steps:.2g} steps on {case.MODES} modes: the whole DYNA_VIBRA"
     yield Figure(
         name, ours, "a numba loop for this case alone", theirs, at_most=2, peak_bytes=peak_bytes(run)
     )
